@@ -1,0 +1,118 @@
+/* mesh.h: nodes, elements and named groups. A call that can fail returns -1 or NULL and explains
+ * in *e. Nodes, elements and groups are indexed from 0 in the order they were added; the numbers
+ * that the user gave them are kept as ids. Threads may share a mesh that no one is changing. */
+#ifndef BP_MESH_MESH_H
+#define BP_MESH_MESH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct bp_error;
+
+/* Nodes are in Gmsh's order, which is also VTK's: the corners in turn, then the middle of the
+ * sides 1-2, 2-3, ... */
+enum bp_cell { BP_POINT, BP_LINE2, BP_LINE3, BP_TRI3, BP_TRI6, BP_QUAD4, BP_QUAD8, BP_CELL_KINDS };
+
+enum { BP_CELL_MAX_NODES = 8, BP_MESH_MAX_ITEMS = 20000000 }; /* nodes, and elements */
+
+#define BP_MESH_NONE ((size_t)-1)
+
+struct bp_cell_kind {
+	const char *name; /* "quad4" */
+	int gmsh, vtk;    /* the type's number in those formats */
+	size_t dimension, nodes, corners;
+	size_t edges; /* 0 for a point, 1 for a line */
+};
+
+extern const struct bp_cell_kind bp_cell_kinds[BP_CELL_KINDS];
+
+struct bp_mesh_element {
+	enum bp_cell cell;
+	size_t id;
+	size_t node[BP_CELL_MAX_NODES]; /* indices, not ids */
+};
+
+/* An element may be in several groups or in none. A set of nodes is a group of points. */
+struct bp_mesh_group {
+	char *name;
+	size_t count;
+	size_t *element;
+	size_t capacity;
+};
+
+/* Read the fields freely, and move nodes at will; grow it only through the calls below, which
+ * may move the arrays. */
+struct bp_mesh {
+	size_t nodes;
+	double (*xyz)[3];
+	size_t *node_id;
+	size_t elements;
+	struct bp_mesh_element *element;
+	size_t groups;
+	struct bp_mesh_group *group;
+	struct bp_mesh_store *store; /* private */
+};
+
+struct bp_mesh *bp_mesh_new(struct bp_error *e);
+void bp_mesh_free(struct bp_mesh *mesh); /* NULL is allowed */
+
+/* Appends a node, whose index is then mesh->nodes - 1. An id of 0 takes the next unused one;
+ * a repeated id or a coordinate that is not finite is an error. */
+int bp_mesh_add_node(struct bp_mesh *mesh, size_t id, const double xyz[3], struct bp_error *e);
+
+/* Appends an element on the node indices `node`, and puts it in `group` unless that is NULL.
+ * An id of 0 takes the next unused one. */
+int bp_mesh_add_element(struct bp_mesh *mesh, const char *group, enum bp_cell cell, size_t id,
+			const size_t *node, struct bp_error *e);
+
+/* Puts an element in a group, made if need be. The caller adds it to that group only once. */
+int bp_mesh_add_to_group(struct bp_mesh *mesh, const char *group, size_t element,
+			 struct bp_error *e);
+
+/* The index of the node with this id, or BP_MESH_NONE; in constant time. */
+size_t bp_mesh_find_node(const struct bp_mesh *mesh, size_t id);
+
+/* NULL if there is none. Valid until a group is added. */
+const struct bp_mesh_group *bp_mesh_find_group(const struct bp_mesh *mesh, const char *name);
+
+/* Sets member[i] for each node i of the group's elements, and leaves the other flags alone. */
+void bp_mesh_mark_nodes(const struct bp_mesh *mesh, const struct bp_mesh_group *group,
+			bool *member);
+
+/* The places within an element of the nodes on its edge: the two ends, then the middle if there
+ * is one. Returns how many, 2 or 3. */
+size_t bp_cell_edge(enum bp_cell cell, size_t edge, size_t local[3]);
+
+/* ---- Geometry (geometry.c) ---- */
+
+/* The greatest dimension of any element: 0, 1 or 2. */
+size_t bp_mesh_dimension(const struct bp_mesh *mesh);
+
+/* The bounding box (zeros for an empty mesh). Returns the length of its diagonal. */
+double bp_mesh_bounds(const struct bp_mesh *mesh, double low[3], double high[3]);
+
+/* The mean of the element's corners. */
+void bp_mesh_centroid(const struct bp_mesh *mesh, size_t element, double centroid[3]);
+
+/* Its length or area, on the polygon through all its nodes; 0 for a point. */
+double bp_mesh_measure(const struct bp_mesh *mesh, size_t element);
+
+/* Refuses an element that is degenerate (a repeated node, no length or area) or turned inside
+ * out (crossed, concave, or folded by a mid-side node), naming it by its id. Either sense of
+ * rotation is accepted. */
+int bp_mesh_check_element(const struct bp_mesh *mesh, size_t element, struct bp_error *e);
+
+/* ---- Gmsh MSH files (msh_read.c, msh_write.c) ---- */
+
+/* Reads MSH 2.2 or 4.1, ASCII or binary, gzipped or not; "-" is standard input. Physical names
+ * become groups; a physical group without a name is called by its kind and number, as in
+ * "surface7". The caller frees the result. */
+struct bp_mesh *bp_mesh_read(const char *path, struct bp_error *e);
+
+/* The same from memory; `name` is for messages. */
+struct bp_mesh *bp_mesh_parse(const char *name, const void *bytes, size_t size, struct bp_error *e);
+
+/* Whether these first bytes of a file are those of an MSH file. */
+bool bp_mesh_is_msh(const void *bytes, size_t size);
+
+#endif
