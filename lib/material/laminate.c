@@ -1,0 +1,122 @@
+#include "material/laminate.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Moments about the ply's own middle avoid the cancellation in top^3 - bottom^3 of a thin ply. */
+static void add_ply(double abd[6][6], const struct bp_ply *ply, double middle)
+{
+	const double t = ply->thickness;
+	const double first = t * middle, second = t * (middle * middle + t * t / 12);
+	double q[3][3];
+
+	bp_ply_stiffness(ply, q);
+	for (int i = 0; i < 3; i++) {
+		for (int j = 0; j < 3; j++) {
+			abd[i][j] += q[i][j] * t;
+			abd[i][j + 3] += q[i][j] * first;
+			abd[i + 3][j] += q[i][j] * first;
+			abd[i + 3][j + 3] += q[i][j] * second;
+		}
+	}
+}
+
+const char *bp_laminate_stiffness(struct bp_laminate *laminate, size_t count,
+				  const struct bp_ply *plies, double offset)
+{
+	if (count == 0)
+		return "the stack has no plies";
+	memset(laminate, 0, sizeof *laminate);
+	for (size_t k = 0; k < count; k++) {
+		if (!(plies[k].thickness > 0 && isfinite(plies[k].thickness)))
+			return "a ply's thickness must be positive";
+		if (isnan(plies[k].cosine))
+			return "a ply's angle is undefined";
+		laminate->thickness += plies[k].thickness;
+	}
+	laminate->bottom = offset - laminate->thickness / 2;
+
+	double z = laminate->bottom;
+	for (size_t k = 0; k < count; k++) {
+		add_ply(laminate->abd, &plies[k], z + plies[k].thickness / 2);
+		z += plies[k].thickness;
+	}
+	return NULL;
+}
+
+void bp_laminate_shear_stiffness(size_t count, const struct bp_ply *plies, double shear[2][2])
+{
+	shear[0][0] = shear[0][1] = shear[1][0] = shear[1][1] = 0;
+	for (size_t k = 0; k < count; k++) {
+		double own[2][2];
+
+		bp_ply_shear_stiffness(&plies[k], own);
+		for (int i = 0; i < 2; i++)
+			for (int j = 0; j < 2; j++)
+				shear[i][j] += own[i][j] * plies[k].thickness;
+	}
+}
+
+const char *bp_laminate_factorise(const struct bp_laminate *laminate,
+				  struct bp_laminate_factor *factor)
+{
+	double(*a)[6] = factor->ldl;
+
+	memcpy(a, laminate->abd, sizeof factor->ldl);
+	for (int k = 0; k < 6; k++) {
+		if (!(a[k][k] > 1e-14 * laminate->abd[k][k]))
+			return "the laminate's stiffness is singular";
+		a[k][k] = 1 / a[k][k];
+		for (int i = k + 1; i < 6; i++) {
+			a[i][k] = a[k][i] * a[k][k];
+			for (int j = i; j < 6; j++)
+				a[i][j] -= a[i][k] * a[k][j];
+		}
+	}
+	return NULL;
+}
+
+void bp_laminate_solve(const struct bp_laminate_factor *factor, const double resultants[6],
+		       double strains[6])
+{
+	for (int i = 0; i < 6; i++) {
+		strains[i] = resultants[i];
+		for (int k = 0; k < i; k++)
+			strains[i] -= factor->ldl[i][k] * strains[k];
+	}
+	for (int i = 5; i >= 0; i--) {
+		strains[i] *= factor->ldl[i][i];
+		for (int k = i + 1; k < 6; k++)
+			strains[i] -= factor->ldl[k][i] * strains[k];
+	}
+}
+
+/* From the 3 x 3 block of the compliance that starts at `first`; `rigidity` is h or h^3/12. */
+static struct bp_laminate_constants constants_of_block(const struct bp_laminate_factor *factor,
+						       int first, double rigidity)
+{
+	double compliance[3][6];
+
+	for (int i = 0; i < 3; i++) {
+		double unit[6] = { 0 };
+
+		unit[first + i] = 1;
+		bp_laminate_solve(factor, unit, compliance[i]);
+	}
+	const double xx = compliance[0][first], yy = compliance[1][first + 1];
+	const double xy = compliance[0][first + 1], shear = compliance[2][first + 2];
+
+	return (struct bp_laminate_constants){ .Ex = 1 / (rigidity * xx),
+					       .Ey = 1 / (rigidity * yy),
+					       .Gxy = 1 / (rigidity * shear),
+					       .nuxy = -xy / xx,
+					       .nuyx = -xy / yy };
+}
+
+void bp_laminate_constants(const struct bp_laminate_factor *factor, double thickness,
+			   struct bp_laminate_constants *membrane,
+			   struct bp_laminate_constants *flexural)
+{
+	*membrane = constants_of_block(factor, 0, thickness);
+	*flexural = constants_of_block(factor, 3, thickness * thickness * thickness / 12);
+}
