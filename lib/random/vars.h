@@ -1,0 +1,72 @@
+/* vars.h: a variables file, and its map between standard normal and physical space.
+ *
+ * Vectors are flattened: coordinate j is one scalar, named E or xi[3]. Blocks are stored by
+ * columns: coordinate j of row i is at [j * stride + i], so one point is n = 1, stride = 1.
+ * Threads may share the functions that take a const object. */
+#ifndef BP_RANDOM_VARS_H
+#define BP_RANDOM_VARS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/error.h"
+
+struct bp_dist;
+struct bp_vars;
+
+/* A `param` line, or a name that the file uses and leaves to -D or an input column. */
+struct bp_param {
+	const char *name;
+	double value;
+	double lower, upper; /* infinite where not given */
+	bool design;         /* has bounds */
+};
+
+/* One coordinate. A law that depends on earlier variables is described at their means. */
+struct bp_variable {
+	const char *name;
+	double mean, sd; /* after truncation and max-of; NaN or infinite if the law has none */
+	double centre;   /* the mean, or the median if there is none */
+	double nominal;  /* from nominal= or characteristic=, else the centre */
+	bool fixed;      /* has no scatter: its standard normal coordinate is ignored */
+	bool discrete;   /* a step function of its coordinate: gradients mean nothing */
+	bool conditional;
+	const struct bp_dist *law;
+};
+
+/* Reads the file. Nothing has a value until bp_vars_bind. The caller releases the result. */
+struct bp_vars *bp_vars_load(const char *path, struct bp_error *e);
+void bp_vars_free(struct bp_vars *vars); /* NULL is allowed */
+
+size_t bp_vars_param_count(const struct bp_vars *vars);
+const struct bp_param *bp_vars_param(const struct bp_vars *vars, size_t k);
+int bp_vars_find_param(const struct bp_vars *vars, const char *name); /* -1 if there is none */
+
+/* Overrides param k, or gives it back the file's value, from the next bp_vars_bind on. */
+void bp_vars_set(struct bp_vars *vars, size_t k, double value);
+void bp_vars_unset(struct bp_vars *vars, size_t k);
+
+/* Evaluates params, laws and correlations. Takes microseconds when the laws are unchanged.
+ * After a failure (a negative sd, say) the object is unusable until a bind succeeds. */
+int bp_vars_bind(struct bp_vars *vars, struct bp_error *e);
+
+/* For sensitivities: binds with the mean and sd of coordinate j's law moved by these amounts,
+ * within its family and before any truncation. The next bind or perturbation undoes it. */
+int bp_vars_perturb(struct bp_vars *vars, size_t j, double mean_step, double sd_step,
+		    struct bp_error *e);
+
+size_t bp_vars_dimension(const struct bp_vars *vars); /* may be 0: a file of params only */
+const char *const *bp_vars_names(const struct bp_vars *vars);
+const struct bp_variable *bp_vars_variable(const struct bp_vars *vars, size_t j);
+bool bp_vars_independent(const struct bp_vars *vars); /* no correlation, no conditional law */
+
+/* Independent standard normal u to physical x, which may be u. A value whose law is invalid at
+ * that row's earlier variables is NaN. A row's bits do not depend on its place in the block. */
+void bp_vars_from_normal(const struct bp_vars *vars, size_t n, const double *u, size_t u_stride,
+			 double *x, size_t x_stride);
+
+/* The inverse; u may not be x. Outside the support u is infinite; fixed coordinates give 0. */
+void bp_vars_to_normal(const struct bp_vars *vars, size_t n, const double *x, size_t x_stride,
+		       double *u, size_t u_stride);
+
+#endif
