@@ -1,0 +1,270 @@
+/* family.h: what a family of elements gives to the solver, and what it may ask of it. A family is
+ * one constant record; any hook or list may be NULL unless said otherwise.
+ *
+ * An element's vectors run node by node, and within a node over the freedoms of its section in
+ * the order ux uy uz rx ry rz, all in global axes. Matrices are full and row-major, and arrive
+ * zeroed, as do force vectors. Hooks that take a const model or an element run on many threads
+ * at once, and write only to their arguments. A hook that fails returns -1 and explains in *e;
+ * the caller adds the file, line and element. */
+#ifndef BP_FE_FAMILY_H
+#define BP_FE_FAMILY_H
+
+#include "fe/statement.h"
+#include "mesh/mesh.h"
+
+enum bp_fe_freedom { BP_UX, BP_UY, BP_UZ, BP_RX, BP_RY, BP_RZ, BP_FE_FREEDOMS };
+
+enum {
+	BP_FE_MAX_DOFS = BP_CELL_MAX_NODES * BP_FE_FREEDOMS, /* of one element */
+	BP_FE_MAX_AMOUNTS = 6,                               /* of one load */
+	BP_FE_MAX_COLUMNS = 32                               /* of a side table or a field */
+};
+
+/* The limits that a material can reach along a path. */
+enum bp_fe_mode { BP_FE_CONCRETE, BP_FE_STEEL, BP_FE_MODES };
+
+/* ---- Sections and elements ---- */
+
+struct bp_fe_section {
+	const struct bp_fe_section_kind *kind;
+	const struct bp_fe_statement *statement; /* word[0] is the group */
+	/* Set by the kind's define: */
+	unsigned freedoms;    /* 1 << BP_UX | ..., at each node */
+	size_t property_size; /* bytes that prepare_section fills */
+	size_t prepared_size; /* bytes that prepare fills */
+	size_t history;       /* doubles for each element; zeros in the unloaded state */
+	bool nonlinear;       /* the material is, so that respond is needed in any geometry */
+	bool unsymmetric;     /* the tangent is */
+	bool softens;         /* small peaks may come before the capacity */
+	void *data;           /* the family's own, from bp_fe_allocate */
+};
+
+/* One element on one row. */
+struct bp_fe_element {
+	const struct bp_fe_section *section;
+	size_t index; /* in the model */
+	size_t id;    /* the user's number */
+	enum bp_cell cell;
+	size_t nodes, dofs;
+	const size_t *node;       /* indices in the mesh */
+	const double (*mesh)[3];  /* this row's coordinates of all nodes: see bp_fe_xyz */
+	const double *row, *site; /* see bp_fe_get */
+	const void *property;     /* from prepare_section */
+	const void *prepared;     /* from prepare */
+	const void *detail;       /* of a generated element, else NULL */
+};
+
+static inline const double *bp_fe_xyz(const struct bp_fe_element *element, size_t node)
+{
+	return element->mesh[element->node[node]];
+}
+
+static inline double bp_fe_get(const struct bp_fe_element *element, struct bp_fe_value value)
+{
+	return value.spatial ? element->site[value.slot] : element->row[value.slot];
+}
+
+/* One evaluation of a nonlinear element. */
+struct bp_fe_response {
+	bool large;            /* geometry=nonlinear */
+	const double *u;       /* total displacements */
+	const double *history; /* at the last accepted state */
+	double *trial;         /* out: the whole history that goes with u */
+	double *force;         /* out: internal forces */
+	double *tangent;       /* out: d force[i] / d u[j] at [i * dofs + j] */
+	/* Out: strain over its limit, continuous in u; 1 at the limit. Arrives as zeros. */
+	double utilisation[BP_FE_MODES];
+};
+
+/* A line `KEYWORD TARGET key=value... [constant] [case=NAME]`. Several kinds of section may have
+ * the same keyword; the line then loads the elements of each that has all the keys given.
+ * `line-load` (fx fy fz mx my mz, on edges) is built in, with forces shared out by the edge's
+ * shape functions; a kind that lists its own replaces that for its elements. For `self-weight`
+ * list a kind with bp_fe_gravity_keys; its target may be left out to mean every element. */
+struct bp_fe_load_kind {
+	/* At most BP_FE_MAX_AMOUNTS keys, all numbers: the amounts. Their role is BP_FE_LOAD and
+	 * they default to 0, whatever the table says. */
+	struct bp_fe_syntax syntax;
+	/* The target is a node set, and each edge wholly in it is loaded once. Otherwise it is a
+	 * group, or a node set that means the elements wholly in it. */
+	bool on_edges;
+	/* Adds to `force` the nodal forces of a dead load, linear in the amounts, which are given
+	 * at each node of the element. `edge` is as in bp_cell_edge. */
+	void (*apply)(const struct bp_fe_element *element, size_t edge,
+		      const double (*amount)[BP_FE_MAX_AMOUNTS], double *force);
+};
+
+extern const struct bp_fe_key bp_fe_line_load_keys[]; /* fx fy fz mx my mz */
+extern const struct bp_fe_key bp_fe_gravity_keys[];   /* gx gy gz, accelerations */
+
+/* A line `section GROUP NAME key=value...`.
+ *
+ * Work is shared. prepare_section runs once for all elements of a section whose BP_FE_STIFFNESS
+ * values are equal. prepare and stiffness run once for all of those that are also translations of
+ * one another (generated elements never are), so use only differences of coordinates there. None
+ * runs again while those values and the coordinates stay as they were. */
+struct bp_fe_section_kind {
+	struct bp_fe_syntax syntax;
+	unsigned cells; /* 1 << BP_QUAD4 | ... */
+	/* Required. Once, when the whole file has been read. */
+	int (*define)(struct bp_fe_model *model, struct bp_fe_section *section, struct bp_error *e);
+	int (*prepare_section)(const struct bp_fe_element *element, void *property,
+			       struct bp_error *e);
+	int (*prepare)(const struct bp_fe_element *element, void *prepared, struct bp_error *e);
+	/* Required. The symmetric elastic stiffness of the unloaded element. */
+	void (*stiffness)(const struct bp_fe_element *element, double *k);
+	/* The symmetric stress stiffness under the displacements u, and linear in them; tension
+	 * stiffens. Where many elements are alike it is called with unit vectors, once for all. */
+	void (*geometric)(const struct bp_fe_element *element, const double *u, double *kg);
+	/* Returns -1 if there is no answer at this u; the step is then cut. Without this hook the
+	 * element is linear, and geometry=nonlinear is refused. */
+	int (*respond)(const struct bp_fe_element *element, struct bp_fe_response *response);
+	const struct bp_fe_load_kind *loads; /* ends in a NULL syntax.name */
+};
+
+/* ---- Results ---- */
+
+/* A state of equilibrium: one load case of one row. */
+struct bp_fe_state;
+
+/* One use of a function in an output, such as force(bars). */
+struct bp_fe_probe {
+	const struct bp_fe_probe_kind *kind;
+	const char *where;
+	size_t arguments;
+	const char **argument; /* as written, split at commas and trimmed; none for a bare name */
+	/* Set by bind: */
+	size_t width; /* how many numbers it gives; starts as 1 */
+	size_t count; /* for the family's use, as with bp_fe_probe_elements */
+	const size_t *item;
+	void *data;
+};
+
+struct bp_fe_probe_kind {
+	const char *name;
+	int variant; /* lets several names share their hooks */
+	/* Returns 1, or 0 if the call is about nothing of this family: another family may have a
+	 * function of the same name. */
+	int (*bind)(struct bp_fe_model *model, struct bp_fe_probe *probe, struct bp_error *e);
+	int (*evaluate)(const struct bp_fe_state *state, const struct bp_fe_probe *probe,
+			double *out, struct bp_error *e);
+};
+
+/* An array of cell data in VTU files. Elements of other families get NaN, unless theirs has a
+ * field of the same name and width. */
+struct bp_fe_field_kind {
+	const char *name;
+	size_t width;
+	int variant;
+	/* `out` arrives as NaN. A field that is NaN everywhere is left out. */
+	void (*evaluate)(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			 int variant, double *out);
+};
+
+/* A side table, written by `--table NAME=FILE`: `row` and `element`, then its own columns. */
+struct bp_fe_table_kind {
+	const char *name;
+	const char *const *columns; /* ends in NULL */
+	/* Fills the element's line number `line` and returns true, or returns false past its last.
+	 * Called for each element of the family, with line = 0, 1, ... */
+	bool (*line)(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		     size_t line, double *out);
+};
+
+struct bp_fe_family {
+	const struct bp_fe_section_kind *const *sections; /* these three end in NULL */
+	const struct bp_fe_syntax *const *materials;
+	const struct bp_fe_syntax *const *keywords;
+	/* Runs after every section is defined and before loads and outputs are bound: the place
+	 * to generate elements, and to refuse statements that nothing used. Messages from here
+	 * must start with the statement's `where`. */
+	int (*finish)(struct bp_fe_model *model, struct bp_error *e);
+	const struct bp_fe_probe_kind *probes; /* these three end in a NULL name */
+	const struct bp_fe_field_kind *fields;
+	const struct bp_fe_table_kind *tables;
+};
+
+extern const struct bp_fe_family bp_fe_bars, bp_fe_shells, bp_fe_planes, bp_fe_frames;
+
+/* ---- While the model is built (define, finish, bind) ---- */
+
+/* Zeroed memory that lasts as long as the model. */
+void *bp_fe_allocate(struct bp_fe_model *model, size_t count, size_t size, struct bp_error *e);
+
+/* The nodes and groups of the file, before any `map`. Coordinates that depend on input columns
+ * hold nominal values, and then, or with a map, bp_fe_geometry_varies is true. */
+const struct bp_mesh *bp_fe_mesh(const struct bp_fe_model *model);
+bool bp_fe_geometry_varies(const struct bp_fe_model *model);
+
+/* 2 if no node can leave the plane z = 0 and none was written with three coordinates; else 3. */
+size_t bp_fe_dimension(const struct bp_fe_model *model);
+
+/* A path written in the model file, as one that can be opened. The file is recorded as read. */
+const char *bp_fe_file(struct bp_fe_model *model, const char *path, struct bp_error *e);
+
+/* The elements are those of the mesh that have a section, then the generated ones. Here the
+ * view has its section, nodes and the coordinates of bp_fe_mesh, but no values. */
+size_t bp_fe_element_count(const struct bp_fe_model *model);
+void bp_fe_model_element(const struct bp_fe_model *model, size_t index,
+			 struct bp_fe_element *element);
+
+/* The node indices that NODES (a number, a set or a group) stands for, in order of index. */
+int bp_fe_find_nodes(struct bp_fe_model *model, const char *name, size_t *count,
+		     const size_t **node, struct bp_error *e);
+
+/* The elements of a group (also a generated one), or the one with this number, in order. */
+int bp_fe_find_elements(struct bp_fe_model *model, const char *name, size_t *count,
+			const size_t **element, struct bp_error *e);
+
+/* A ready-made bind: sets probe->count and probe->item to the elements of `family` in the group
+ * that argument 0 names, or in the whole model if there is no argument. Returns 1, 0 for none. */
+int bp_fe_probe_elements(struct bp_fe_model *model, struct bp_fe_probe *probe,
+			 const struct bp_fe_family *family, struct bp_error *e);
+
+/* For finish: a section from a statement of the family's own, whose word[0] becomes the name of
+ * its group. The kind need not be listed in `sections`. Calls its define. */
+const struct bp_fe_section *bp_fe_add_section(struct bp_fe_model *model,
+					      const struct bp_fe_family *family,
+					      const struct bp_fe_section_kind *kind,
+					      const struct bp_fe_statement *statement,
+					      struct bp_error *e);
+
+/* For finish: an element on existing nodes. An embedded bar takes the cell and nodes of its
+ * host, and keeps its place in `detail`, which must last as long as the model. */
+int bp_fe_add_element(struct bp_fe_model *model, const struct bp_fe_section *section,
+		      enum bp_cell cell, const size_t *node, const void *detail,
+		      struct bp_error *e);
+
+/* ---- About a state (probes, fields, tables) ---- */
+
+const struct bp_fe_model *bp_fe_state_model(const struct bp_fe_state *state);
+
+/* Whether it was found with geometry=nonlinear. */
+bool bp_fe_state_is_large(const struct bp_fe_state *state);
+
+/* A value that is not spatial, such as a compiled argument of a probe. */
+double bp_fe_state_get(const struct bp_fe_state *state, struct bp_fe_value value);
+
+/* The element with this row's values and prepared data. The pointer lasts as long as the row. */
+const struct bp_fe_element *bp_fe_state_element(const struct bp_fe_state *state, size_t index);
+
+/* Its displacements: element->dofs numbers. */
+void bp_fe_displacements(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			 double *u);
+
+/* Its history as respond left it in this state. NULL if the analysis was linear (a linear
+ * model, or buckle): the forces are then those of the elastic stiffness. */
+const double *bp_fe_history(const struct bp_fe_state *state, const struct bp_fe_element *element);
+
+/* The nodal forces of all the loads on the element itself, at the state's load factor. */
+void bp_fe_element_load(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			double *force);
+
+/* The summed amounts, at each of its nodes, of the loads of one kind on it, likewise. */
+void bp_fe_load_amounts(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			const struct bp_fe_load_kind *kind, double (*amount)[BP_FE_MAX_AMOUNTS]);
+
+/* Records a warning, of which the first is shown once at the end. Any hook may call it. */
+void bp_fe_warn(const struct bp_fe_section *section, const char *text);
+
+#endif
