@@ -1,0 +1,59 @@
+#include "base/alloc.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/cli.h"
+
+enum { CACHE_LINE = 64 };
+
+static size_t bytes_of(size_t count, size_t size)
+{
+	if (size && count > (size_t)PTRDIFF_MAX / size)
+		bp_die("out of memory: %zu items of %zu bytes were needed", count, size);
+	return bp_max_size(count * size, 1);
+}
+
+static void *checked(void *memory, size_t bytes)
+{
+	if (!memory)
+		bp_die("out of memory: %zu more bytes were needed", bytes);
+	return memory;
+}
+
+void *bp_alloc(size_t count, size_t size)
+{
+	const size_t bytes = bytes_of(count, size);
+
+	return checked(calloc(1, bytes), bytes);
+}
+
+void *bp_alloc_aligned(size_t count, size_t size)
+{
+	const size_t bytes = (bytes_of(count, size) + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+
+	return memset(checked(aligned_alloc(CACHE_LINE, bytes), bytes), 0, bytes);
+}
+
+void *bp_resize(void *memory, size_t count, size_t size)
+{
+	const size_t bytes = bytes_of(count, size);
+
+	return checked(realloc(memory, bytes), bytes);
+}
+
+void *bp_copy(const void *memory, size_t count, size_t size)
+{
+	void *copy = bp_resize(NULL, count, size);
+
+	return count && size ? memcpy(copy, memory, count * size) : copy;
+}
+
+void *bp_grow(void *array, size_t count, size_t size)
+{
+	if ((count & (count - 1)) == 0)
+		array = bp_resize(array, count ? 2 * count : 1, size);
+	memset((char *)array + count * size, 0, size);
+	return array;
+}

@@ -1,0 +1,37 @@
+/* alloc.h: memory. These never return NULL: exhaustion ends the process with a message and status
+ * 1, the one case in which lib exits. Release everything with free(). */
+#ifndef BP_ALLOC_H
+#define BP_ALLOC_H
+
+#include <stddef.h>
+
+#define BP_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Zeroed. */
+void *bp_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
+
+/* Zeroed and aligned to a cache line. */
+void *bp_alloc_aligned(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
+
+/* As realloc; what is added is not zeroed. */
+void *bp_resize(void *memory, size_t count, size_t size) __attribute__((returns_nonnull));
+
+void *bp_copy(const void *memory, size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* Makes room for item [count] and zeroes it, in an array that only bp_grow has allocated:
+ *     list = bp_grow(list, n, sizeof *list);
+ *     list[n++] = item;
+ * The capacity is the next power of two, so it need not be stored. */
+void *bp_grow(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
+
+static inline size_t bp_min_size(size_t a, size_t b)
+{
+	return a < b ? a : b;
+}
+
+static inline size_t bp_max_size(size_t a, size_t b)
+{
+	return a > b ? a : b;
+}
+
+#endif

@@ -1,0 +1,43 @@
+/* process.h: child processes that never outlive this one. Each runs in a process group of its
+ * own, which is killed when this process ends, even by SIGKILL. Thread-safe.
+ * After the first start, writing to a closed pipe fails with EPIPE instead of ending the process.
+ */
+#ifndef BP_PROCESS_H
+#define BP_PROCESS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
+
+#include "base/error.h"
+#include "base/text.h"
+
+/* By default the child's standard input and output are pipes and its standard error is ours. */
+struct bp_process_options {
+	const char *folder; /* where it runs */
+	const char *log;    /* a file that takes its standard error */
+	const char *output; /* a file that takes its standard output */
+};
+
+struct bp_process {
+	pid_t pid;
+	int input, output; /* our ends of the pipes; -1 once closed */
+	int status;        /* after waiting: the exit status, or 128 + the signal */
+};
+
+/* Runs a shell command, by bash with pipefail where there is one. `options` may be NULL. */
+int bp_process_start(struct bp_process *p, const char *command,
+		     const struct bp_process_options *options, struct bp_error *e);
+
+void bp_process_close_input(struct bp_process *p);
+
+/* Closes both pipes and waits up to `seconds` (INFINITY is allowed, 0 kills at once), then kills
+ * whatever is left of the group. Returns whether the command ended by itself in time. */
+bool bp_process_finish(struct bp_process *p, double seconds);
+
+/* Runs a command to its end, feeding it `input` and appending what it prints to `output`, without
+ * deadlock at any size. Returns its status, or -1 if it could not be started. */
+int bp_process_run(const char *command, const void *input, size_t length, struct bp_text *output,
+		   struct bp_error *e);
+
+#endif
