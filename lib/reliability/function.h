@@ -1,0 +1,27 @@
+/* function.h: what every reliability method works on, a function of batches of points of
+ * standard normal space. It may be an expression, a pipeline or a surrogate. */
+#ifndef BP_RELIABILITY_FUNCTION_H
+#define BP_RELIABILITY_FUNCTION_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/error.h"
+
+struct bp_function {
+	size_t dimension;
+	size_t values; /* per point: one for each failure mode, which fails where it is <= 0 */
+
+	/* Coordinate j of point i is u[j * n + i], and its value k goes to value[k * n + i]. A run
+	 * that failed is NaN; -1 is for faults that end the job. Calls made at the same time have
+	 * different `worker` numbers, all below `workers`. */
+	int (*evaluate)(void *context, size_t worker, size_t n, const double *u, double *value,
+			struct bp_error *e);
+	void *context;
+	size_t workers; /* 0 or 1: never call from two threads */
+
+	/* Calls take real time and may be noisy: methods default to fewer, and to longer steps. */
+	bool costly;
+};
+
+#endif

@@ -1,0 +1,47 @@
+/* planes.h: the probability of a system of linear failure modes in standard normal space.
+ * Mode k fails where beta[k] + alpha[k] . u <= 0, with alpha[k] a unit vector. */
+#ifndef BP_RELIABILITY_PLANES_H
+#define BP_RELIABILITY_PLANES_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+struct bp_planes {
+	size_t count, dimension;
+	const double *beta;  /* +infinity: never fails; -infinity: always does */
+	const double *alpha; /* [count][dimension] */
+};
+
+/* A cut set as a list of planes, all of which must fail. */
+struct bp_plane_set {
+	size_t count;
+	const size_t *plane;
+};
+
+/* The multinormal probability that some set fails, by Genz's conditioning on a fixed lattice: it
+ * is repeatable, keeps its relative accuracy (about 1e-4) in the far tail and allows dependent
+ * planes. NULL `sets` means a series system. */
+int bp_planes_probability(const struct bp_planes *planes, const struct bp_plane_set *sets,
+			  size_t set_count, double *pf, struct bp_error *e);
+
+/* The same for cut sets given as bit masks, as in struct bp_system. */
+int bp_planes_system(const struct bp_planes *planes, const uint64_t *cut, size_t cuts, double *pf,
+		     struct bp_error *e);
+
+double bp_planes_correlation(const struct bp_planes *planes, size_t i, size_t j);
+
+struct bp_bounds {
+	double lower, upper;
+};
+
+/* Bounds from the modes' own probabilities. They are the classical ones, between independence and
+ * full dependence, unless a correlation is negative; then they are those that always hold. */
+struct bp_bounds bp_planes_simple_bounds(const struct bp_planes *planes, const uint64_t *cut,
+					 size_t cuts);
+
+/* Ditlevsen's (1979) bounds on a series system of at most 64 planes. */
+struct bp_bounds bp_planes_ditlevsen_bounds(const struct bp_planes *planes);
+
+#endif
