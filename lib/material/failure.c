@@ -21,8 +21,8 @@ const char *bp_envelope_set(struct bp_envelope *envelope, const struct bp_streng
 		return "the strength Yc must be positive (give its magnitude)";
 	if (!is_positive(strengths->S))
 		return "the strength S must be positive";
-	if (!is_positive(strengths->St))
-		return "the strength St must be positive";
+	if (!is_positive(strengths->S23))
+		return "the strength S23 must be positive";
 	if (!(fabs(strengths->interaction) < 1))
 		return "interaction must lie between -1 and 1, or the Tsai-Wu envelope is open";
 
@@ -31,7 +31,7 @@ const char *bp_envelope_set(struct bp_envelope *envelope, const struct bp_streng
 	envelope->yt = 1 / strengths->Yt;
 	envelope->yc = 1 / strengths->Yc;
 	envelope->s = 1 / strengths->S;
-	envelope->st = 1 / strengths->St;
+	envelope->st = 1 / strengths->S23;
 	envelope->f12 = strengths->interaction *
 			sqrt(envelope->xt * envelope->xc * envelope->yt * envelope->yc);
 	return NULL;

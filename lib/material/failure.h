@@ -10,13 +10,13 @@
 
 #define BP_DEFAULT_INTERACTION (-0.5)
 
-/* In model files the keys are Xt Xc Yt Yc S, and optionally `interaction` and St. */
+/* In model files the keys are Xt Xc Yt Yc S, and optionally `interaction` and S23. */
 struct bp_strengths {
 	double Xt, Xc;      /* along the fibre; both positive */
 	double Yt, Yc;      /* across it */
 	double S;           /* in-plane shear */
 	double interaction; /* Tsai-Wu's F12/sqrt(F11 F22), in (-1, 1) */
-	double St;          /* transverse shear, for Hashin; usually Yc/2 */
+	double S23;         /* transverse shear, for Hashin; usually Yc/2 */
 };
 
 /* Strengths made ready for many stresses: the reciprocals of the fields above. */
