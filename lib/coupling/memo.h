@@ -6,19 +6,16 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "base/error.h"
-
 struct bp_memo;
 
-struct bp_memo *bp_memo_new(size_t key_size, size_t value_size, struct bp_error *e);
+struct bp_memo *bp_memo_new(size_t key_size, size_t value_size);
 void bp_memo_free(struct bp_memo *memo); /* NULL is allowed */
 void bp_memo_clear(struct bp_memo *memo);
 size_t bp_memo_bytes(const struct bp_memo *memo);
 
-/* Finds the entry of a key, whose number j is key[j * stride], or adds one. Entries are numbered
- * from 0 in the order added. Returns 1 if it is new, 0 if it was there and -1 without memory. */
-int bp_memo_enter(struct bp_memo *memo, const double *key, size_t stride, size_t *entry,
-		  struct bp_error *e);
+/* Finds the entry of a key, or adds one. Entries are numbered
+ * from 0 in the order added. Returns whether it is new. */
+bool bp_memo_enter(struct bp_memo *memo, const double *key, size_t *entry);
 
 /* The entry's values, for the caller to fill or read; valid until another entry is added. */
 double *bp_memo_values(struct bp_memo *memo, size_t entry);

@@ -1,5 +1,5 @@
 /* form.h: the first-order reliability method: the points of g = 0 that are locally nearest to the
- * origin of standard normal space. Calls return -1 only if the function does or memory runs out;
+ * origin of standard normal space. Calls return -1 only if the function does;
  * a search that finds nothing is an ordinary result. */
 #ifndef BP_RELIABILITY_FORM_H
 #define BP_RELIABILITY_FORM_H

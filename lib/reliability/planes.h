@@ -6,8 +6,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/error.h"
-
 struct bp_planes {
 	size_t count, dimension;
 	const double *beta;  /* +infinity: never fails; -infinity: always does */
@@ -23,12 +21,11 @@ struct bp_plane_set {
 /* The multinormal probability that some set fails, by Genz's conditioning on a fixed lattice: it
  * is repeatable, keeps its relative accuracy (about 1e-4) in the far tail and allows dependent
  * planes. NULL `sets` means a series system. */
-int bp_planes_probability(const struct bp_planes *planes, const struct bp_plane_set *sets,
-			  size_t set_count, double *pf, struct bp_error *e);
+double bp_planes_probability(const struct bp_planes *planes, const struct bp_plane_set *sets,
+			     size_t set_count);
 
 /* The same for cut sets given as bit masks, as in struct bp_system. */
-int bp_planes_system(const struct bp_planes *planes, const uint64_t *cut, size_t cuts, double *pf,
-		     struct bp_error *e);
+double bp_planes_system(const struct bp_planes *planes, const uint64_t *cut, size_t cuts);
 
 double bp_planes_correlation(const struct bp_planes *planes, size_t i, size_t j);
 

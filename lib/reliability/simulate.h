@@ -1,6 +1,6 @@
 /* simulate.h: failure probabilities by sampling. The result depends on the function, the options
- * and the seed, never on the number of workers. Calls return -1 only if the function does, an
- * option is wrong or memory runs out. */
+ * and the seed, never on the number of workers. Calls return -1 only if the function does or an
+ * option is wrong. */
 #ifndef BP_RELIABILITY_SIMULATE_H
 #define BP_RELIABILITY_SIMULATE_H
 

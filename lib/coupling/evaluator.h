@@ -1,0 +1,55 @@
+/* evaluator.h: expressions over the columns of a model, or over the inputs alone if there is none.
+ * It counts true evaluations, and can remember them and save them to a table. */
+#ifndef BP_COUPLING_EVALUATOR_H
+#define BP_COUPLING_EVALUATOR_H
+
+#include <stdint.h>
+
+#include "base/args.h"
+#include "coupling/pipeline.h"
+
+/* Everything it points to must outlive the evaluator. */
+struct bp_evaluator_spec {
+	struct bp_pipeline_spec model; /* a NULL command: the expressions are the whole model */
+	const struct bp_header *input;
+	size_t count;
+	const char *const *expressions;
+	const char *const *names; /* of their columns in the saved table */
+	bool vectors;             /* allows expressions with several values */
+	bool exact;               /* refuses a model that declares itself approximate */
+	const char *save;         /* a table of every point evaluated, or NULL */
+	struct bp_args *args;     /* for -D and the history of that table; may be NULL */
+};
+
+struct bp_evaluator;
+
+struct bp_evaluator *bp_evaluator_open(const struct bp_evaluator_spec *spec, struct bp_error *e);
+
+/* Evaluates rows laid out as spec->input. The values come in the order of the expressions, and
+ * are borrowed until the next call. */
+int bp_evaluate(struct bp_evaluator *evaluator, const struct bp_block *rows,
+		struct bp_block *values, struct bp_error *e);
+
+/* How many values expression k has; known after the first evaluation. */
+size_t bp_evaluator_width(const struct bp_evaluator *evaluator, size_t k);
+
+/* The model's header, or NULL if there is no model or it has not answered yet. */
+const struct bp_header *bp_evaluator_model(const struct bp_evaluator *evaluator);
+
+/* While it remembers, no row is evaluated twice (until 256 MB are held, when it starts afresh).
+ * Switching off forgets. */
+void bp_evaluator_remember(struct bp_evaluator *evaluator, bool remember);
+
+/* With no model, no saving and no memory, threads may evaluate at once, into their own arrays. */
+bool bp_evaluator_is_direct(const struct bp_evaluator *evaluator);
+void bp_evaluate_direct(struct bp_evaluator *evaluator, const struct bp_block *rows,
+			double *const *values);
+
+uint64_t bp_evaluator_calls(const struct bp_evaluator *evaluator);
+
+/* Ends the model, completes the saved table and frees the evaluator, whatever the result.
+ * bp_evaluator_free abandons both instead. Each allows NULL. */
+int bp_evaluator_finish(struct bp_evaluator *evaluator, struct bp_error *e);
+void bp_evaluator_free(struct bp_evaluator *evaluator);
+
+#endif

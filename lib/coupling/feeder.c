@@ -1,0 +1,187 @@
+#include "coupling/feeder.h"
+
+#include <errno.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/threads.h"
+#include "table/writer.h"
+
+/* Pauses grow, so that even a batch that takes weeks is followed by only a few dozen empty ones. */
+static const double first_pause = 0.25, pause_growth = 1.3;
+
+struct bp_feeder {
+	pthread_t thread;
+	pthread_mutex_t lock;
+	pthread_cond_t changed;
+	struct bp_process *process;
+	int fd;
+	struct bp_header *header;
+	struct bp_writer *writer; /* NULL once the pipe is broken */
+	double patience;
+	/* Under the lock. */
+	struct bp_block batch;
+	bool busy, answered, stopping, gave_up;
+	size_t empty_batches;
+};
+
+/* A broken pipe needs no report here: the owner finds the model dead, and says why. */
+static void write_batch(struct bp_feeder *f, const struct bp_block *rows)
+{
+	struct bp_error e;
+
+	if (!f->writer)
+		return;
+	if ((rows && bp_write(f->writer, rows, &e) < 0) || bp_write_sync(f->writer, &e) < 0) {
+		bp_writer_discard(f->writer);
+		f->writer = NULL;
+	}
+}
+
+static bool answered_within(struct bp_feeder *f, double seconds)
+{
+	struct timespec until;
+
+	clock_gettime(CLOCK_MONOTONIC, &until);
+	seconds += 1e-9 * (double)until.tv_nsec;
+	until.tv_sec += (time_t)seconds;
+	until.tv_nsec = (long)(1e9 * (seconds - floor(seconds)));
+	while (!f->answered)
+		if (pthread_cond_timedwait(&f->changed, &f->lock, &until) == ETIMEDOUT)
+			break;
+	return f->answered;
+}
+
+/* Called, and returns, with the lock held. */
+static void await_answer(struct bp_feeder *f, double patience)
+{
+	const double deadline = patience > 0 ? bp_seconds() + patience : INFINITY;
+	double pause = first_pause;
+
+	while (!answered_within(f, fmin(pause, fmax(deadline - bp_seconds(), 0)))) {
+		if (bp_seconds() >= deadline) {
+			f->gave_up = true;
+			bp_process_finish(f->process, 0);
+			break;
+		}
+		f->empty_batches++;
+		pthread_mutex_unlock(&f->lock);
+		write_batch(f, NULL);
+		pthread_mutex_lock(&f->lock);
+		pause *= pause_growth;
+	}
+	f->busy = false;
+	pthread_cond_broadcast(&f->changed);
+}
+
+static void *feed(void *context)
+{
+	struct bp_feeder *f = context;
+	struct bp_error e;
+
+	f->writer = bp_writer_to_fd(f->fd, "the model", BP_BINARY, f->header, &e);
+	pthread_mutex_lock(&f->lock);
+	await_answer(f, f->patience);
+	for (;;) {
+		while (!f->busy && !f->stopping)
+			pthread_cond_wait(&f->changed, &f->lock);
+		if (f->stopping)
+			break;
+		pthread_mutex_unlock(&f->lock);
+		write_batch(f, &f->batch);
+		pthread_mutex_lock(&f->lock);
+		await_answer(f, 0);
+	}
+	pthread_mutex_unlock(&f->lock);
+	return NULL;
+}
+
+static void release(struct bp_feeder *f)
+{
+	close(f->fd);
+	pthread_cond_destroy(&f->changed);
+	pthread_mutex_destroy(&f->lock);
+	bp_header_free(f->header);
+	free(f);
+}
+
+struct bp_feeder *bp_feeder_start(struct bp_process *process, const struct bp_header *header,
+				  double patience, struct bp_error *e)
+{
+	struct bp_feeder *f = bp_alloc(1, sizeof *f);
+	pthread_condattr_t monotonic;
+
+	f->process = process;
+	f->fd = process->input;
+	process->input = -1;
+	f->header = bp_header_copy(header);
+	f->patience = patience;
+	f->busy = true;
+	pthread_mutex_init(&f->lock, NULL);
+	pthread_condattr_init(&monotonic);
+	pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+	pthread_cond_init(&f->changed, &monotonic);
+	pthread_condattr_destroy(&monotonic);
+
+	const int status = pthread_create(&f->thread, NULL, feed, f);
+
+	if (status == 0)
+		return f;
+	bp_error_set(e, "cannot start a thread: %s", strerror(status));
+	release(f);
+	return NULL;
+}
+
+void bp_feeder_send(struct bp_feeder *f, const struct bp_block *rows)
+{
+	pthread_mutex_lock(&f->lock);
+	f->batch = *rows;
+	f->batch.sync = false;
+	f->busy = true;
+	f->answered = false;
+	f->empty_batches = 0;
+	pthread_mutex_unlock(&f->lock);
+	pthread_cond_broadcast(&f->changed);
+}
+
+size_t bp_feeder_wait(struct bp_feeder *f)
+{
+	pthread_mutex_lock(&f->lock);
+	f->answered = true;
+	pthread_cond_broadcast(&f->changed);
+	while (f->busy)
+		pthread_cond_wait(&f->changed, &f->lock);
+
+	const size_t count = f->empty_batches;
+
+	pthread_mutex_unlock(&f->lock);
+	return count;
+}
+
+bool bp_feeder_gave_up(const struct bp_feeder *f)
+{
+	return f->gave_up;
+}
+
+void bp_feeder_stop(struct bp_feeder *f, bool complete)
+{
+	struct bp_error e;
+
+	if (!f)
+		return;
+	pthread_mutex_lock(&f->lock);
+	f->answered = f->stopping = true;
+	pthread_cond_broadcast(&f->changed);
+	pthread_mutex_unlock(&f->lock);
+	pthread_join(f->thread, NULL);
+	if (complete)
+		bp_writer_finish(f->writer, &e);
+	else
+		bp_writer_discard(f->writer);
+	release(f);
+}

@@ -1,0 +1,34 @@
+/* feeder.h: a thread that writes to a model while its owner reads the reply, so that neither can
+ * block the other whatever the size of a batch.
+ *
+ * If a late stage of a pipeline dies, the early ones go on waiting for input and the shell keeps
+ * the output open. So, while a reply is overdue, the feeder sends empty batches: forwarding them
+ * breaks the pipe, and the whole command ends. */
+#ifndef BP_COUPLING_FEEDER_H
+#define BP_COUPLING_FEEDER_H
+
+#include "base/process.h"
+#include "table/header.h"
+
+struct bp_feeder;
+
+/* Takes over the input of the process and starts by sending the header. If bp_feeder_wait has not
+ * been called after `patience` seconds (0 is never), it kills the process. */
+struct bp_feeder *bp_feeder_start(struct bp_process *process, const struct bp_header *header,
+				  double patience, struct bp_error *e);
+
+/* Starts to send a batch, which must stay as it is until bp_feeder_wait. */
+void bp_feeder_send(struct bp_feeder *feeder, const struct bp_block *rows);
+
+/* Says that the reply has come, and waits until everything is written. Returns how many empty
+ * batches were sent meanwhile. */
+size_t bp_feeder_wait(struct bp_feeder *feeder);
+
+/* After bp_feeder_wait: whether the process was killed for want of patience. */
+bool bp_feeder_gave_up(const struct bp_feeder *feeder);
+
+/* Closes the input, with an end marker if `complete`, and frees the feeder. If a batch may be half
+ * written, end the process first. NULL is allowed. */
+void bp_feeder_stop(struct bp_feeder *feeder, bool complete);
+
+#endif

@@ -1,0 +1,292 @@
+#include "coupling/pipeline.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "base/cli.h"
+#include "coupling/feeder.h"
+#include "table/table.h"
+#include "table/writer.h"
+
+#define FOREIGN_HINT "for a filter that reads and writes text, use -X instead of -x"
+
+enum { SIGNALLED = 128 };
+
+static const double seconds_to_die = 1;
+static const struct bp_read_options text_reply = { .header = BP_HEADER_YES, .decimal = '.' };
+
+struct bp_pipeline {
+	struct bp_pipeline_spec spec;
+	struct bp_header *input;
+	struct bp_table *answer;  /* the model's own columns, for the last batch */
+	struct bp_header *merged; /* the inputs that it left out, then those */
+	size_t *left_out, left_count;
+	double **slot; /* of the merged reply */
+
+	/* Only for a model that keeps running. */
+	struct bp_process process;
+	bool running;
+	int output;
+	struct bp_feeder *feeder;
+	struct bp_reader *reader;
+	size_t empty_owed; /* the feeder's empty batches that have not come back yet */
+};
+
+static bool ended_well(int status)
+{
+	return status == 0 || status == BP_EXIT_UNCONVERGED;
+}
+
+static int blame(const struct bp_pipeline *p, struct bp_error *e)
+{
+	return bp_fail_in(e, "model '%.300s'", p->spec.command);
+}
+
+static int fail_with_status(int status, struct bp_error *e)
+{
+	if (status > SIGNALLED)
+		return bp_fail(e, "ended with status %d (%s)", status,
+			       strsignal(status - SIGNALLED));
+	return bp_fail(e, "ended with status %d", status);
+}
+
+/* Returns whether the model ended by itself in time. */
+static bool end_process(struct bp_pipeline *p, double seconds)
+{
+	const bool by_itself = p->running && bp_process_finish(&p->process, seconds);
+
+	p->running = false;
+	return by_itself;
+}
+
+/* After an unreadable reply: the model's death, if it died, is the cause to report. */
+static int explain_silence(struct bp_pipeline *p, const char *hint, struct bp_error *e)
+{
+	if (!end_process(p, seconds_to_die))
+		return bp_fail(e, "%s%s", e->text, hint);
+	if (!ended_well(p->process.status))
+		return fail_with_status(p->process.status, e);
+	return bp_fail(e, "ended with status %d without a whole answer (%s)%s", p->process.status,
+		       e->text, hint);
+}
+
+static int merge_headers(struct bp_pipeline *p, const struct bp_header *own, struct bp_error *e)
+{
+	p->answer = bp_table_new(own);
+	p->merged = bp_header_new();
+	p->left_out = bp_alloc(p->input->nslots, sizeof *p->left_out);
+	bp_header_inherit(p->merged, own);
+	for (size_t c = 0; c < p->input->ncolumns; c++) {
+		const struct bp_column *column = &p->input->column[c];
+
+		if (bp_header_find(own, column->name))
+			continue;
+		if (bp_header_add(p->merged, column->name, column->kind, column->width, e) < 0)
+			return -1;
+		for (size_t k = 0; k < column->width; k++)
+			p->left_out[p->left_count++] = column->first + k;
+	}
+	for (size_t c = 0; c < own->ncolumns; c++)
+		if (bp_header_add(p->merged, own->column[c].name, own->column[c].kind,
+				  own->column[c].width, e) < 0)
+			return -1;
+	p->slot = bp_alloc(p->merged->nslots, sizeof *p->slot);
+	return 0;
+}
+
+static int start(struct bp_pipeline *p, struct bp_error *e)
+{
+	if (bp_process_start(&p->process, p->spec.command, NULL, e) < 0)
+		return -1;
+	p->running = true;
+	p->output = p->process.output;
+	p->process.output = -1;
+	if (!(p->feeder = bp_feeder_start(&p->process, p->input, p->spec.patience, e)))
+		return -1;
+	p->reader = bp_reader_from_fd(p->output, "its output", &text_reply, e);
+	p->empty_owed = bp_feeder_wait(p->feeder);
+	if (bp_feeder_gave_up(p->feeder)) {
+		p->running = false;
+		return bp_fail(e,
+			       "forwarded no header in %g s; " FOREIGN_HINT
+			       "; for one that is slow to start, raise --patience",
+			       p->spec.patience);
+	}
+	if (!p->reader)
+		return explain_silence(p, "; " FOREIGN_HINT, e);
+	if (bp_reader_is_binary(p->reader))
+		return merge_headers(p, bp_reader_header(p->reader), e);
+	bp_error_set(e, "it printed text, not a binary table");
+	return explain_silence(p, "; " FOREIGN_HINT, e);
+}
+
+struct bp_pipeline *bp_pipeline_open(const struct bp_pipeline_spec *spec,
+				     const struct bp_header *input, struct bp_error *e)
+{
+	struct bp_pipeline *p = bp_alloc(1, sizeof *p);
+
+	p->spec = *spec;
+	p->output = -1;
+	p->input = bp_header_copy(input);
+	bp_header_set(p->input, BP_ATTRIBUTE_COUPLED, "1");
+	if (spec->foreign || start(p, e) == 0)
+		return p;
+	blame(p, e);
+	bp_pipeline_free(p);
+	return NULL;
+}
+
+const struct bp_header *bp_pipeline_header(const struct bp_pipeline *p)
+{
+	return p->merged;
+}
+
+static int check_count(size_t got, size_t sent, struct bp_error *e)
+{
+	if (got == sent)
+		return 0;
+	return bp_fail(e, "returned too %s rows: %zu for %zu points", got < sent ? "few" : "many",
+		       got, sent);
+}
+
+static int exchange(struct bp_pipeline *p, const struct bp_block *rows, struct bp_error *e)
+{
+	struct bp_block *answer = &p->answer->rows, block;
+
+	answer->nrows = 0;
+	bp_feeder_send(p->feeder, rows);
+	while (answer->nrows <= rows->nrows) {
+		const int more = bp_read(p->reader, &block, e);
+
+		if (more == 0)
+			bp_error_set(e, "too few rows: %zu for %zu points", answer->nrows,
+				     rows->nrows);
+		if (more <= 0)
+			return explain_silence(p, "", e);
+		if (!block.sync)
+			bp_table_add_rows(p->answer, &block);
+		else if (answer->nrows == 0 && p->empty_owed > 0)
+			p->empty_owed--;
+		else
+			break;
+	}
+	if (check_count(answer->nrows, rows->nrows, e) < 0)
+		return -1;
+	p->empty_owed = bp_feeder_wait(p->feeder);
+	return 0;
+}
+
+static bool same_columns(const struct bp_header *a, const struct bp_header *b)
+{
+	if (a->ncolumns != b->ncolumns)
+		return false;
+	for (size_t c = 0; c < a->ncolumns; c++)
+		if (strcmp(a->column[c].name, b->column[c].name) != 0 ||
+		    a->column[c].kind != b->column[c].kind ||
+		    a->column[c].width != b->column[c].width)
+			return false;
+	return true;
+}
+
+static int take_text(struct bp_pipeline *p, const struct bp_text *text, size_t sent,
+		     struct bp_error *e)
+{
+	if (text->length == 0)
+		return bp_fail(e, "printed nothing");
+
+	struct bp_reader *reader =
+		bp_reader_from_memory(text->data, text->length, "its output", &text_reply, e);
+	struct bp_table *table = reader ? bp_table_read(reader, e) : NULL;
+	int status = table ? check_count(table->rows.nrows, sent, e) : -1;
+
+	if (table && table->rows.nrows + 1 == sent)
+		bp_error_set(e, "%s; its first line must name its columns", e->text);
+	if (status == 0 && !p->answer)
+		status = merge_headers(p, table->header, e);
+	if (status == 0 && !same_columns(table->header, p->answer->header))
+		status = bp_fail(e, "printed other columns than before, or words for numbers");
+	if (status == 0) {
+		p->answer->rows.nrows = 0;
+		bp_table_add_rows(p->answer, &table->rows);
+	}
+	bp_table_free(table);
+	bp_reader_close(reader);
+	return status;
+}
+
+static int run_foreign(struct bp_pipeline *p, const struct bp_block *rows, struct bp_error *e)
+{
+	struct bp_text input = { 0 }, output = { 0 };
+	struct bp_writer *writer = bp_writer_to_memory(&input, BP_TEXT, p->input, e);
+	int status = writer ? bp_write(writer, rows, e) : -1;
+
+	if (bp_writer_finish(writer, e) < 0)
+		status = -1;
+	if (status == 0)
+		status = bp_process_run(p->spec.command, input.data, input.length, &output, e);
+	if (status > 0 && !ended_well(status))
+		status = fail_with_status(status, e);
+	else if (status >= 0 && take_text(p, &output, rows->nrows, e) < 0)
+		status = bp_fail(e, "%s (status %d)", e->text, status);
+	bp_text_free(&input);
+	bp_text_free(&output);
+	return status < 0 ? -1 : 0;
+}
+
+int bp_pipeline_run(struct bp_pipeline *p, const struct bp_block *rows, struct bp_block *reply,
+		    struct bp_error *e)
+{
+	if ((p->spec.foreign ? run_foreign(p, rows, e) : exchange(p, rows, e)) < 0) {
+		end_process(p, 0);
+		bp_feeder_stop(p->feeder, false);
+		p->feeder = NULL;
+		return blame(p, e);
+	}
+	for (size_t k = 0; k < p->left_count; k++)
+		p->slot[k] = rows->slot[p->left_out[k]];
+	for (size_t k = 0; k < p->answer->rows.nslots; k++)
+		p->slot[p->left_count + k] = p->answer->rows.slot[k];
+	*reply = (struct bp_block){ rows->nrows, p->merged->nslots, p->slot, false };
+	return 0;
+}
+
+static int drain(struct bp_pipeline *p, struct bp_error *e)
+{
+	struct bp_block block;
+	int more;
+
+	bp_feeder_stop(p->feeder, true);
+	p->feeder = NULL;
+	while ((more = bp_read(p->reader, &block, e)) > 0)
+		if (block.nrows > 0)
+			return bp_fail(e, "returned too many rows: more came after the last batch");
+	if (more < 0)
+		return explain_silence(p, "", e);
+	end_process(p, INFINITY);
+	return ended_well(p->process.status) ? 0 : fail_with_status(p->process.status, e);
+}
+
+int bp_pipeline_finish(struct bp_pipeline *p, struct bp_error *e)
+{
+	return p->running && drain(p, e) < 0 ? blame(p, e) : 0;
+}
+
+void bp_pipeline_free(struct bp_pipeline *p)
+{
+	if (!p)
+		return;
+	end_process(p, 0);
+	bp_feeder_stop(p->feeder, false);
+	bp_reader_close(p->reader);
+	if (p->output >= 0)
+		close(p->output);
+	bp_table_free(p->answer);
+	bp_header_free(p->merged);
+	bp_header_free(p->input);
+	free(p->left_out);
+	free(p->slot);
+	free(p);
+}
