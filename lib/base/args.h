@@ -45,7 +45,7 @@ struct bp_define {
 
 /* How to read text tables where the file does not show it; zero means "find out". */
 struct bp_read_options {
-	char delimiter; /* ' ' for runs of blanks */
+	char delimiter; /* ' ' for runs of blanks, '\n' for a single column */
 	char decimal;   /* '.' or ',' */
 	enum { BP_HEADER_DETECT, BP_HEADER_YES, BP_HEADER_NO } header;
 	size_t skip;       /* lines to pass over first */

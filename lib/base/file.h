@@ -3,6 +3,7 @@
 #define BP_FILE_H
 
 #include <stddef.h>
+#include <sys/types.h>
 
 #include "base/error.h"
 #include "base/sha256.h"
@@ -24,6 +25,9 @@ void bp_file_note(const char *path);
 const struct bp_strings *bp_files_noted(void);
 
 int bp_file_digest(const char *path, char hex[BP_SHA256_HEX_SIZE], struct bp_error *e);
+
+/* As read(2), but not interrupted by signals. */
+ssize_t bp_read_some(int fd, void *bytes, size_t length);
 
 /* Writes everything, or returns -1 with errno set. */
 int bp_write_fully(int fd, const void *bytes, size_t length);

@@ -16,6 +16,9 @@ struct bp_output *bp_output_open(const char *path, struct bp_error *e);
 /* Write here; errors need no check before the commit. */
 FILE *bp_output_stream(struct bp_output *output);
 
+/* Explains, from errno, a write that has just failed; returns -1. */
+int bp_output_fail(const struct bp_output *output, struct bp_error *e);
+
 /* Flushes, checks, gives the file its name and frees `output`, whatever the result. */
 int bp_output_commit(struct bp_output *output, struct bp_error *e);
 

@@ -32,10 +32,11 @@ struct bp_header {
 };
 
 /* Attributes with a meaning across tools. */
-#define BP_ATTRIBUTE_DESIGN "design"           /* the sampling method */
-#define BP_ATTRIBUTE_REARRANGED "rearranged"   /* rows were since dropped, repeated or joined */
-#define BP_ATTRIBUTE_APPROXIMATE "approximate" /* why results are unfit for gradients and caches   \
-						*/
+#define BP_ATTRIBUTE_DESIGN "design"         /* the sampling method */
+#define BP_ATTRIBUTE_REARRANGED "rearranged" /* rows were since dropped, repeated or joined */
+#define BP_ATTRIBUTE_APPROXIMATE                                                                   \
+	"approximate" /* why results are unfit for gradients and caches                            \
+		       */
 
 struct bp_header *bp_header_new(void);
 struct bp_header *bp_header_copy(const struct bp_header *header);
@@ -53,6 +54,9 @@ const struct bp_column *bp_header_need(const struct bp_header *header, const cha
 
 /* The slot of one number, named `E` or `resin[3]`; or -1. */
 ptrdiff_t bp_header_slot(const struct bp_header *header, const char *name, struct bp_error *e);
+
+/* For a name like resin[3], 3 and the length of "resin"; otherwise 0. */
+size_t bp_name_subscript(const char *name, size_t *stem_length);
 
 /* The column that holds a slot, and the slot's name in text, which the caller frees. */
 const struct bp_column *bp_header_column_at(const struct bp_header *header, size_t slot);

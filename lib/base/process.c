@@ -1,0 +1,273 @@
+#include "base/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/cleanup.h"
+#include "base/file.h"
+#include "base/threads.h"
+
+enum { MOST_CHILDREN = 4096, CHUNK = 1 << 16, GRACE_MS = 300 };
+
+/* The live process groups, in memory shared with the keeper: a process that only waits for this
+ * one to end, and then kills them. */
+static atomic_int *groups;
+static pid_t keeper;
+static atomic_bool ending;
+static pthread_once_t keeper_once = PTHREAD_ONCE_INIT;
+
+static void nap(long microseconds)
+{
+	nanosleep(&(struct timespec){ .tv_nsec = 1000 * microseconds }, NULL);
+}
+
+/* The child stays a zombie, so that its number cannot be reused before its group is killed. */
+static bool has_ended(pid_t pid, int flags)
+{
+	siginfo_t info = { 0 };
+
+	if (waitid(P_PID, (id_t)pid, &info, WEXITED | WNOWAIT | flags) < 0)
+		return errno != EINTR;
+	return info.si_pid != 0;
+}
+
+/* Returns whether any of their leaders is still running. */
+static bool signal_groups(int number)
+{
+	bool running = false;
+
+	for (size_t i = 0; i < MOST_CHILDREN; i++) {
+		const pid_t pid = groups[i];
+
+		if (pid > 0 && kill(-pid, number) == 0 && !has_ended(pid, WNOHANG))
+			running = true;
+	}
+	return running;
+}
+
+static void end_children(void)
+{
+	ending = true;
+	bool running = signal_groups(SIGTERM);
+
+	for (int waited = 0; running && waited < GRACE_MS; waited += 10) {
+		nap(10000);
+		running = signal_groups(0);
+	}
+	signal_groups(SIGKILL);
+	if (keeper > 0 && kill(keeper, SIGKILL) == 0)
+		waitpid(keeper, NULL, 0);
+	keeper = 0;
+}
+
+static _Noreturn void keep_watch(int lifeline)
+{
+	sigset_t all;
+	char byte;
+
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, NULL);
+	setpgid(0, 0);
+	dup2(lifeline, STDIN_FILENO);
+	closefrom(STDIN_FILENO + 1);
+	bp_read_some(STDIN_FILENO, &byte, 1);
+	signal_groups(SIGKILL);
+	_exit(0);
+}
+
+static void start_keeper(void)
+{
+	void *shared = mmap(NULL, MOST_CHILDREN * sizeof *groups, PROT_READ | PROT_WRITE,
+			    MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	int lifeline[2];
+
+	if (shared == MAP_FAILED || pipe2(lifeline, O_CLOEXEC) < 0)
+		return;
+	groups = shared;
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGCHLD, SIG_DFL);
+	if ((keeper = fork()) == 0)
+		keep_watch(lifeline[0]);
+	setpgid(keeper, keeper);
+	close(lifeline[0]);
+	bp_on_exit(end_children);
+}
+
+/* The entry that held `old` and now holds `new`, or NULL. */
+static atomic_int *swap_group(pid_t old, pid_t new)
+{
+	for (size_t i = 0; groups && i < MOST_CHILDREN; i++)
+		if (atomic_compare_exchange_strong(&groups[i], &(int){ old }, new))
+			return &groups[i];
+	return NULL;
+}
+
+/* Returns an errno value. */
+static int spawn(pid_t *pid, const char *command, const struct bp_process_options *options,
+		 int input, int output)
+{
+	const char *const bash[] = { "bash", "--norc", "-o", "pipefail", "-c", command, NULL };
+	const char *const sh[] = { "sh", "-c", command, NULL };
+	const int writing = O_WRONLY | O_CREAT | O_APPEND;
+	posix_spawn_file_actions_t actions;
+	posix_spawnattr_t attributes;
+	sigset_t defaults, none;
+
+	sigemptyset(&none);
+	sigemptyset(&defaults);
+	sigaddset(&defaults, SIGPIPE);
+	sigaddset(&defaults, SIGXFSZ);
+	posix_spawnattr_init(&attributes);
+	posix_spawnattr_setsigdefault(&attributes, &defaults);
+	posix_spawnattr_setsigmask(&attributes, &none);
+	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF |
+						      POSIX_SPAWN_SETSIGMASK);
+	posix_spawn_file_actions_init(&actions);
+	posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+	if (options->output)
+		posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, options->output, writing,
+						 0666);
+	else
+		posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+	if (options->log)
+		posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, options->log, writing,
+						 0666);
+	if (options->folder)
+		posix_spawn_file_actions_addchdir_np(&actions, options->folder);
+	int error = posix_spawnp(pid, "bash", &actions, &attributes, (char *const *)bash, environ);
+
+	if (error == ENOENT)
+		error = posix_spawn(pid, "/bin/sh", &actions, &attributes, (char *const *)sh,
+				    environ);
+	posix_spawn_file_actions_destroy(&actions);
+	posix_spawnattr_destroy(&attributes);
+	return error;
+}
+
+static void close_once(int *fd)
+{
+	if (*fd >= 0)
+		close(*fd);
+	*fd = -1;
+}
+
+int bp_process_start(struct bp_process *p, const char *command,
+		     const struct bp_process_options *options, struct bp_error *e)
+{
+	static const struct bp_process_options plain;
+	int in[2] = { -1, -1 }, out[2] = { -1, -1 }, error;
+
+	*p = (struct bp_process){ .input = -1, .output = -1 };
+	pthread_once(&keeper_once, start_keeper);
+	atomic_int *entry = ending ? NULL : swap_group(0, -1);
+
+	if (!entry)
+		return bp_fail(e, "cannot start '%s': too many processes", command);
+	if (pipe2(in, O_CLOEXEC) < 0 || pipe2(out, O_CLOEXEC) < 0)
+		error = errno;
+	else
+		error = spawn(&p->pid, command, options ? options : &plain, in[0], out[1]);
+	*entry = p->pid = error ? 0 : p->pid;
+	if (ending && !error)
+		kill(-p->pid, SIGKILL);
+	close_once(&in[0]);
+	close_once(&out[1]);
+	p->input = in[1];
+	p->output = out[0];
+	if (!error)
+		return 0;
+	bp_process_finish(p, 0);
+	return bp_fail(e, "cannot start '%s': %s", command, strerror(error));
+}
+
+void bp_process_close_input(struct bp_process *p)
+{
+	close_once(&p->input);
+}
+
+static bool ends_within(pid_t pid, double seconds)
+{
+	const double deadline = bp_seconds() + seconds;
+
+	for (long pause = 100; !has_ended(pid, isinf(seconds) ? 0 : WNOHANG);) {
+		if (bp_seconds() >= deadline)
+			return false;
+		nap(pause);
+		pause += pause < 20000 ? pause / 4 : 0;
+	}
+	return true;
+}
+
+bool bp_process_finish(struct bp_process *p, double seconds)
+{
+	int status = 0;
+
+	close_once(&p->input);
+	close_once(&p->output);
+	if (p->pid <= 0)
+		return true;
+	const bool in_time = ends_within(p->pid, seconds);
+
+	if (!in_time && kill(-p->pid, SIGTERM) == 0)
+		ends_within(p->pid, GRACE_MS / 1000.0);
+	kill(-p->pid, SIGKILL);
+	swap_group(p->pid, 0);
+	while (waitpid(p->pid, &status, 0) < 0 && errno == EINTR)
+		;
+	/* A child that we ended on our own way out must not be taken for a failed run. */
+	while (ending)
+		nap(100000);
+	p->status = WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+	p->pid = 0;
+	return in_time;
+}
+
+int bp_process_run(const char *command, const void *input, size_t length, struct bp_text *output,
+		   struct bp_error *e)
+{
+	struct bp_process p;
+	size_t sent = 0;
+
+	if (bp_process_start(&p, command, NULL, e) < 0)
+		return -1;
+	fcntl(p.input, F_SETFL, O_NONBLOCK);
+	while (p.output >= 0) {
+		if (sent == length)
+			close_once(&p.input);
+		struct pollfd ends[2] = { { p.output, POLLIN, 0 }, { p.input, POLLOUT, 0 } };
+
+		if (poll(ends, 2, -1) < 0)
+			continue;
+		if (ends[1].revents) {
+			const ssize_t n = write(p.input, (const char *)input + sent, length - sent);
+
+			if (n >= 0)
+				sent += (size_t)n;
+			else if (errno != EAGAIN && errno != EINTR)
+				sent = length;
+		}
+		if (ends[0].revents) {
+			const ssize_t n =
+				bp_read_some(p.output, bp_text_reserve(output, CHUNK), CHUNK);
+
+			if (n > 0)
+				output->length += (size_t)n;
+			else
+				close_once(&p.output);
+		}
+	}
+	bp_text_add(output, "");
+	bp_process_finish(&p, INFINITY);
+	return p.status;
+}
