@@ -1,0 +1,198 @@
+/* mazars_calibrate.c: the parameters of Mazars' law from the compressive strength, in MPa. Both
+ * rules are solved to rounding, since reliability methods differentiate through them. */
+#include "material/mazars.h"
+
+#include <math.h>
+#include <stdbool.h>
+
+#include "numeric/roots.h"
+#include "numeric/vmath.h"
+
+enum { SAMPLES = 100 };
+
+static const double POPOVICS_PEAK = 0.002, CRUSHING = 0.0035;
+static const double FIGUEIRAS_DROP = 0.7, FIGUEIRAS_END = 0.002;
+
+const char *const bp_mazars_rule_names[] = { "least-squares", "nogueira", NULL };
+
+/* One branch fitted to a target curve. Over E, the stress at a sample is linear in A:
+ * base + A (strain exp(-B excess) - base). So A follows from B, and the search is in B alone. */
+struct fit {
+	double strain[SAMPLES], target[SAMPLES], base[SAMPLES], excess[SAMPLES];
+	double A;
+	bool free_A;
+};
+
+/* `scale` is the equivalent strain for a unit strain. */
+static void set_sample(struct fit *fit, size_t i, double strain, double target, double scale,
+		       double ed0)
+{
+	const double kappa = fmax(ed0, scale * strain);
+
+	fit->strain[i] = strain;
+	fit->target[i] = target;
+	fit->base[i] = strain * ed0 / kappa;
+	fit->excess[i] = kappa - ed0;
+}
+
+/* The slope in B of the sum of squares, up to a positive factor. Leaves the best A in the fit. */
+static double misfit_slope(double B, void *context)
+{
+	struct fit *fit = context;
+	double decay[SAMPLES], along = 0, norm = 0, slope = 0;
+
+	for (size_t i = 0; i < SAMPLES; i++)
+		decay[i] = -B * fit->excess[i];
+	bp_vexp(SAMPLES, decay, decay);
+	for (size_t i = 0; i < SAMPLES; i++) {
+		const double shape = fit->strain[i] * decay[i] - fit->base[i];
+
+		along += shape * (fit->target[i] - fit->base[i]);
+		norm += shape * shape;
+	}
+	if (fit->free_A)
+		fit->A = along / norm;
+	for (size_t i = 0; i < SAMPLES; i++) {
+		const double decayed = fit->strain[i] * decay[i];
+		const double miss =
+			fit->base[i] + fit->A * (decayed - fit->base[i]) - fit->target[i];
+
+		slope -= miss * fit->A * decayed * fit->excess[i];
+	}
+	return slope;
+}
+
+/* Walks downhill from `start` until the slope turns. NaN if it does not. */
+static double best_B(struct fit *fit, double start)
+{
+	struct bp_bracket bracket = { .b = start, .fb = misfit_slope(start, fit) };
+	const double stride = bracket.fb > 0 ? 1 / 1.25 : 1.25;
+
+	for (int step = 0; step < 30; step++) {
+		bracket.a = bracket.b;
+		bracket.fa = bracket.fb;
+		bracket.b *= stride;
+		bracket.fb = misfit_slope(bracket.b, fit);
+		if ((bracket.fa > 0) != (bracket.fb > 0))
+			return bp_root_refine(misfit_slope, fit, bracket, 1e-13 * bracket.b);
+	}
+	return NAN;
+}
+
+static void solve_fit(struct fit *fit, double start, double *A, double *B)
+{
+	fit->A = *A;
+	fit->free_A = isnan(*A);
+	if (isnan(*B))
+		*B = best_B(fit, start);
+	misfit_slope(*B, fit);
+	*A = fit->A;
+}
+
+/* Figueiras (1983): past cracking the stress drops, then falls linearly to nothing. */
+static int fit_tension(struct bp_mazars *law, struct bp_error *e)
+{
+	struct fit fit;
+
+	if (!(law->ed0 < FIGUEIRAS_END))
+		return bp_fail(e, "At and Bt cannot be calibrated with ed0 = %g, not below %g",
+			       law->ed0, FIGUEIRAS_END);
+	for (size_t i = 0; i < SAMPLES; i++) {
+		const double strain =
+			law->ed0 + (FIGUEIRAS_END - law->ed0) * (double)(i + 1) / SAMPLES;
+
+		set_sample(&fit, i, strain,
+			   FIGUEIRAS_DROP * law->ed0 * (1 - strain / FIGUEIRAS_END), 1, law->ed0);
+	}
+	solve_fit(&fit, 10000, &law->At, &law->Bt);
+	return 0;
+}
+
+/* Popovics (1973): stress = fc n x / (n - 1 + x^n), with x the strain over that at the peak. */
+static int fit_compression(struct bp_mazars *law, struct bp_error *e)
+{
+	const double secant = law->fc / POPOVICS_PEAK, n = law->E / (law->E - secant);
+	struct fit fit;
+
+	if (!(law->E > secant))
+		return bp_fail(
+			e, "Ac and Bc cannot be calibrated: E = %g must exceed fc/%g = %g (in MPa)",
+			law->E, POPOVICS_PEAK, secant);
+	for (size_t i = 0; i < SAMPLES; i++) {
+		const double strain = CRUSHING * (double)(i + 1) / SAMPLES,
+			     x = strain / POPOVICS_PEAK;
+
+		set_sample(&fit, i, strain, law->fc / law->E * n * x / (n - 1 + pow(x, n)),
+			   sqrt(2) * law->nu, law->ed0);
+	}
+	solve_fit(&fit, 300 / law->nu, &law->Ac, &law->Bc);
+	return 0;
+}
+
+static double peak_excess(double Bc, void *context)
+{
+	struct bp_mazars law = *(const struct bp_mazars *)context;
+
+	law.Bc = Bc;
+	return bp_mazars_peak(&law) - 1.175 * law.fc;
+}
+
+static void fill(double *value, double fallback)
+{
+	if (isnan(*value))
+		*value = fallback;
+}
+
+/* The means of the two sets that Nogueira (2010) calibrated with nu = 0.2. */
+static void match_nogueira(struct bp_mazars *law)
+{
+	fill(&law->At, 0.915);
+	fill(&law->Bt, 10400);
+	fill(&law->Ac, 0.975);
+	if (isnan(law->Bc))
+		law->Bc = bp_root(peak_excess, law, 1, 1 / law->ed0, 0);
+}
+
+static int check_positive(const char *name, double value, struct bp_error *e)
+{
+	if (isnan(value))
+		return bp_fail(
+			e, "no %s fits this concrete; give it, and check that fc and E are in MPa",
+			name);
+	if (!(value > 0 && isfinite(value)))
+		return bp_fail(e, "%s must be positive, not %g", name, value);
+	return 0;
+}
+
+int bp_mazars_calibrate(struct bp_mazars *law, enum bp_mazars_rule rule, struct bp_error *e)
+{
+	if (!(law->fc > 0 && isfinite(law->fc)))
+		return bp_fail(e, "fc must be positive, not %g", law->fc);
+	fill(&law->E, 5600 * sqrt(law->fc));
+	fill(&law->nu, 0.2);
+	fill(&law->ed0, 0.21 * cbrt(law->fc * law->fc) / law->E);
+	if (check_positive("E", law->E, e) < 0 || check_positive("ed0", law->ed0, e) < 0)
+		return -1;
+	/* Compression damages only through the lateral strain. */
+	if (!(law->nu > 0 && law->nu < 0.5))
+		return bp_fail(e, "nu must lie between 0 and 0.5, not %g", law->nu);
+	if (rule == BP_MAZARS_NOGUEIRA)
+		match_nogueira(law);
+	else if ((isnan(law->Ac + law->Bc) && fit_compression(law, e) < 0) ||
+		 (isnan(law->At + law->Bt) && fit_tension(law, e) < 0))
+		return -1;
+	if (check_positive("Bt", law->Bt, e) < 0 || check_positive("At", law->At, e) < 0 ||
+	    check_positive("Bc", law->Bc, e) < 0 || check_positive("Ac", law->Ac, e) < 0)
+		return -1;
+	return 0;
+}
+
+const char *bp_mazars_unit_warning(const struct bp_mazars *law)
+{
+	/* A random fc may fall very low in MPa too, but its E then falls only as the root. */
+	if (law->fc > 200 || (law->fc > 0 && law->fc < 0.2))
+		return "fc does not look like MPa, which the rules for concrete need";
+	if (law->E > 100000 || (law->E > 0 && law->E < 4000))
+		return "E does not look like MPa, which the rules for concrete need";
+	return NULL;
+}
