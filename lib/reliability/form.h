@@ -48,6 +48,7 @@ struct bp_form {
 	size_t count;                  /* 0: no answer, for the reason in `trouble` */
 	struct bp_design_point *point; /* distinct, nearest first */
 	double at_origin;              /* g there; NaN if undefined */
+	double nearest_undefined;      /* the distance of the nearest NaN seen, or infinity */
 	size_t starts, iterations, saddles;
 	const char *trouble; /* a static sentence, or NULL */
 };

@@ -1,0 +1,13 @@
+/* polyhedron.h: the point of an intersection of half-spaces that is nearest to the origin. */
+#ifndef BP_RELIABILITY_POLYHEDRON_H
+#define BP_RELIABILITY_POLYHEDRON_H
+
+#include <stdbool.h>
+
+#include "reliability/planes.h"
+
+/* Finds the nearest u at which every plane fails: u = -sum of multiplier[k] alpha[k], where a
+ * multiplier is positive only if u lies on that plane. False if there is no such point. */
+bool bp_polyhedron_nearest(const struct bp_planes *planes, double *u, double *multiplier);
+
+#endif

@@ -1,0 +1,98 @@
+#include "reliability/probe.h"
+
+#include <stdlib.h>
+
+#include "reliability/point.h"
+
+struct bp_probe bp_probe_of_mode(const struct bp_function *f, size_t mode, struct bp_error *e)
+{
+	return (struct bp_probe){
+		.f = f, .dimension = f->dimension, .mode = mode, .budget = UINT64_MAX, .e = e
+	};
+}
+
+static void evaluate(struct bp_probe *p, size_t n, const double *columns, double *values)
+{
+	if (n > p->budget - p->calls)
+		p->spent = true;
+	if (!bp_probe_stopped(p)) {
+		p->calls += n;
+		p->broken = p->f->evaluate(p->f->context, 0, n, columns, values, p->e) < 0;
+	}
+	for (size_t i = 0; bp_probe_stopped(p) && i < n * p->f->values; i++)
+		values[i] = NAN;
+}
+
+void bp_probe_combine(struct bp_probe *p, const struct bp_system *system)
+{
+	double *origin = bp_points_new(1, p->dimension);
+
+	p->system = system;
+	evaluate(p, 1, origin, p->scale);
+	for (size_t k = 0; k < system->modes; k++)
+		p->scale[k] = isnormal(p->scale[k]) ? fabs(p->scale[k]) : 1;
+	free(origin);
+}
+
+static void probe_columns(struct bp_probe *p, size_t n, const double *columns, double *g)
+{
+	double *values = bp_points_new(p->f->values, n);
+	const double *mode[BP_SYSTEM_MAX_MODES];
+
+	evaluate(p, n, columns, values);
+	if (p->system) {
+		for (size_t k = 0; k < p->system->modes; k++) {
+			bp_point_scale(n, values + k * n, 1 / p->scale[k], values + k * n);
+			mode[k] = values + k * n;
+		}
+		bp_system_combine(p->system, n, mode, g);
+	} else {
+		bp_point_copy(n, g, values + p->mode * n);
+	}
+	free(values);
+}
+
+void bp_probe_points(struct bp_probe *p, size_t n, const double *points, double *g)
+{
+	const size_t d = p->dimension;
+
+	if (n == 0)
+		return;
+
+	double *columns = bp_points_new(d, n);
+
+	for (size_t i = 0; i < n; i++)
+		for (size_t j = 0; j < d; j++)
+			columns[j * n + i] = points[i * d + j];
+	probe_columns(p, n, columns, g);
+	free(columns);
+}
+
+double bp_probe_at(struct bp_probe *p, const double *point)
+{
+	double g;
+
+	probe_columns(p, 1, point, &g);
+	return g;
+}
+
+static int evaluate_probe(void *context, size_t worker, size_t n, const double *u, double *value,
+			  struct bp_error *e)
+{
+	struct bp_probe *p = context;
+
+	(void)worker;
+	probe_columns(p, n, u, value);
+	if (p->broken && e != p->e)
+		*e = *p->e;
+	return bp_probe_stopped(p) ? -1 : 0;
+}
+
+struct bp_function bp_probe_function(struct bp_probe *p)
+{
+	return (struct bp_function){ .dimension = p->dimension,
+				     .values = 1,
+				     .evaluate = evaluate_probe,
+				     .context = p,
+				     .costly = p->f->costly };
+}

@@ -1,0 +1,56 @@
+/* probe.h: a function seen as one limit state of points stored in rows, for the methods' own use.
+ *
+ * A probe stops when the function reports an error or the budget of calls would be passed. It then
+ * evaluates nothing and gives NaN, so a method need only ask at the points where it can give up. */
+#ifndef BP_RELIABILITY_PROBE_H
+#define BP_RELIABILITY_PROBE_H
+
+#include <stdint.h>
+
+#include "numeric/rng.h"
+#include "reliability/function.h"
+#include "reliability/system.h"
+
+struct bp_probe {
+	const struct bp_function *f;
+	size_t dimension;
+	size_t mode;                    /* the value taken, unless */
+	const struct bp_system *system; /* the values are combined, each over its scale */
+	double scale[BP_SYSTEM_MAX_MODES];
+	uint64_t calls, budget;
+	bool broken, spent;
+	struct bp_error *e;
+};
+
+struct bp_probe bp_probe_of_mode(const struct bp_function *f, size_t mode, struct bp_error *e);
+
+/* Modes may be in any units, so each is divided by its size at the origin, at the price of a call.
+ * The system must outlive the probe. */
+void bp_probe_combine(struct bp_probe *probe, const struct bp_system *system);
+
+static inline bool bp_probe_stopped(const struct bp_probe *probe)
+{
+	return probe->broken || probe->spent;
+}
+
+/* g[i] at points[i * dimension ...], in one batch. */
+void bp_probe_points(struct bp_probe *probe, size_t n, const double *points, double *g);
+double bp_probe_at(struct bp_probe *probe, const double *point);
+
+/* The probe as a function of one value, which refers to it. */
+struct bp_function bp_probe_function(struct bp_probe *probe);
+
+/* What sampling counts as a failure: g <= 0, or a run with no result. */
+static inline bool bp_fails(double g)
+{
+	return !(g > 0);
+}
+
+/* The next n standard normal numbers of a stream, at the speed of the block form. */
+static inline void bp_draw_normals(struct bp_rng *rng, size_t n, double *u)
+{
+	bp_rng_normals(rng, rng->next, n, u);
+	rng->next += n;
+}
+
+#endif

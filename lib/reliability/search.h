@@ -1,0 +1,72 @@
+/* search.h: what the searches for design points share. The sign of g is turned so that the origin
+ * is safe: a design point is then a nearest point of the set g <= 0. */
+#ifndef BP_RELIABILITY_SEARCH_H
+#define BP_RELIABILITY_SEARCH_H
+
+#include "reliability/form.h"
+#include "reliability/probe.h"
+
+/* The nearest point so far at which g <= 0. No answer may lie beyond it. */
+struct bp_witness {
+	double distance; /* infinite while there is none */
+	double *u;
+};
+
+struct bp_search {
+	struct bp_probe probe;
+	size_t d;
+	struct bp_form_options options; /* with the defaults filled in */
+	double sign;
+	double size; /* |g| at the origin, or infinity if that tells nothing */
+	struct bp_witness overall, local;
+	double nearest_undefined;
+	size_t start, iterations;
+	struct bp_rng rng;
+};
+
+/* A point with the tangent plane of g there. */
+struct bp_tangent {
+	double *u, g;
+	double *normal, slope; /* grad g = slope normal */
+};
+
+/* Sets the defaults and evaluates the origin, whose g it returns. */
+double bp_search_begin(struct bp_search *s, const struct bp_function *f, size_t mode,
+		       const struct bp_form_options *options, struct bp_error *e);
+void bp_search_end(struct bp_search *s);
+
+void bp_search_points(struct bp_search *s, size_t n, const double *points, double *g);
+double bp_search_at(struct bp_search *s, const double *u);
+
+/* Fills in the normal and the slope by differences, from the other side where g is undefined on
+ * one. False if the gradient is zero or undefined. */
+bool bp_search_tangent(struct bp_search *s, struct bp_tangent *t);
+
+/* Whether t lies on g = 0, to within `tolerance` of distance. */
+bool bp_search_on_surface(const struct bp_search *s, double g, double slope, double tolerance);
+
+/* Counts an iteration and tells the observer. */
+void bp_search_report(struct bp_search *s, const char *stage, const double *u, double g);
+
+void bp_search_direction(struct bp_search *s, double *unit); /* at random */
+
+struct bp_tangent bp_tangent_new(size_t d);
+void bp_tangent_copy(size_t d, struct bp_tangent *to, const struct bp_tangent *from);
+void bp_tangent_free(struct bp_tangent *t);
+
+/* The local searches start at t->u and leave their last point in t. */
+enum bp_outcome {
+	BP_FOUND,
+	BP_STALLED, /* t holds a valid tangent plane */
+	BP_FLAT,    /* no usable gradient */
+};
+
+enum bp_outcome bp_search_hlrf(struct bp_search *s, struct bp_tangent *t); /* hlrf.c */
+
+/* For a corner; continues from a stalled search. */
+bool bp_search_corner(struct bp_search *s, struct bp_tangent *t); /* corner.c */
+
+/* Needs no gradient, but a start at which g <= 0. */
+bool bp_search_evolve(struct bp_search *s, struct bp_tangent *t); /* evolve.c */
+
+#endif
