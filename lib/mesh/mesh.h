@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 
 struct bp_error;
 
@@ -37,7 +38,6 @@ struct bp_mesh_group {
 	char *name;
 	size_t count;
 	size_t *element;
-	size_t capacity;
 };
 
 /* Read the fields freely, and move nodes at will; grow it only through the calls below, which
@@ -94,6 +94,9 @@ double bp_mesh_bounds(const struct bp_mesh *mesh, double low[3], double high[3])
 /* The mean of the element's corners. */
 void bp_mesh_centroid(const struct bp_mesh *mesh, size_t element, double centroid[3]);
 
+/* Its nodes in the order met on a walk along or around it. Returns how many. */
+size_t bp_mesh_outline(const struct bp_mesh_element *element, size_t node[BP_CELL_MAX_NODES]);
+
 /* Its length or area, on the polygon through all its nodes; 0 for a point. */
 double bp_mesh_measure(const struct bp_mesh *mesh, size_t element);
 
@@ -104,7 +107,7 @@ int bp_mesh_check_element(const struct bp_mesh *mesh, size_t element, struct bp_
 
 /* ---- Gmsh MSH files (msh_read.c, msh_write.c) ---- */
 
-/* Reads MSH 2.2 or 4.1, ASCII or binary, gzipped or not; "-" is standard input. Physical names
+/* Reads MSH 2.2 or 4.1, ASCII or binary; "-" is standard input. Physical names
  * become groups; a physical group without a name is called by its kind and number, as in
  * "surface7". The caller frees the result. */
 struct bp_mesh *bp_mesh_read(const char *path, struct bp_error *e);
@@ -114,5 +117,8 @@ struct bp_mesh *bp_mesh_parse(const char *name, const void *bytes, size_t size, 
 
 /* Whether these first bytes of a file are those of an MSH file. */
 bool bp_mesh_is_msh(const void *bytes, size_t size);
+
+/* Writes MSH 2.2 in ASCII, with exact coordinates. The caller checks the stream. */
+void bp_mesh_write(const struct bp_mesh *mesh, FILE *out);
 
 #endif

@@ -46,6 +46,10 @@ int bp_shape_positive(const struct bp_shape_keys *keys, const char *key, double 
 int bp_shape_list(const struct bp_shape_keys *keys, const char *key, size_t i, size_t least,
 		  size_t most, double *values, struct bp_error *e);
 
+/* The same for part of a value; `key` is for messages. */
+int bp_shape_parse_list(const char *key, const char *text, size_t least, size_t most,
+			double *values, struct bp_error *e);
+
 /* A comma list of exactly `count` (at most 8) whole numbers from 1 to BP_MESH_MAX_ITEMS. */
 int bp_shape_counts(const struct bp_shape_keys *keys, const char *key, size_t count, size_t *values,
 		    struct bp_error *e);

@@ -1,0 +1,196 @@
+/* mesh.c: storage of nodes, elements and groups. */
+#include "mesh/mesh.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/error.h"
+#include "base/text.h"
+
+enum { MAX_GROUPS = 10000 };
+
+const struct bp_cell_kind bp_cell_kinds[BP_CELL_KINDS] = {
+	[BP_POINT] = { "point", 15, 1, .dimension = 0, .nodes = 1, .corners = 1, .edges = 0 },
+	[BP_LINE2] = { "line2", 1, 3, .dimension = 1, .nodes = 2, .corners = 2, .edges = 1 },
+	[BP_LINE3] = { "line3", 8, 21, .dimension = 1, .nodes = 3, .corners = 2, .edges = 1 },
+	[BP_TRI3] = { "tri3", 2, 5, .dimension = 2, .nodes = 3, .corners = 3, .edges = 3 },
+	[BP_TRI6] = { "tri6", 9, 22, .dimension = 2, .nodes = 6, .corners = 3, .edges = 3 },
+	[BP_QUAD4] = { "quad4", 3, 9, .dimension = 2, .nodes = 4, .corners = 4, .edges = 4 },
+	[BP_QUAD8] = { "quad8", 16, 23, .dimension = 2, .nodes = 8, .corners = 4, .edges = 4 },
+};
+
+struct bp_mesh_store {
+	size_t node_capacity;
+	size_t highest_node_id, highest_element_id;
+	size_t last_group; /* elements usually come group by group */
+	/* Open addressing from node id to index + 1, twice as long as node_capacity. */
+	uint32_t *slot;
+};
+
+struct bp_mesh *bp_mesh_new(struct bp_error *e)
+{
+	struct bp_mesh *mesh = bp_alloc(1, sizeof *mesh);
+
+	(void)e;
+	mesh->store = bp_alloc(1, sizeof *mesh->store);
+	return mesh;
+}
+
+void bp_mesh_free(struct bp_mesh *mesh)
+{
+	if (!mesh)
+		return;
+	for (size_t g = 0; g < mesh->groups; g++) {
+		free(mesh->group[g].name);
+		free(mesh->group[g].element);
+	}
+	free(mesh->group);
+	free(mesh->element);
+	free(mesh->node_id);
+	free(mesh->xyz);
+	free(mesh->store->slot);
+	free(mesh->store);
+	free(mesh);
+}
+
+/* The slot that holds this id, or the empty one where it belongs. */
+static uint32_t *find_slot(const struct bp_mesh *mesh, size_t id)
+{
+	const size_t mask = 2 * mesh->store->node_capacity - 1;
+	uint32_t *slot = mesh->store->slot;
+	size_t i = (size_t)((id * UINT64_C(0x9e3779b97f4a7c15)) >> 32) & mask;
+
+	while (slot[i] && mesh->node_id[slot[i] - 1] != id)
+		i = (i + 1) & mask;
+	return &slot[i];
+}
+
+size_t bp_mesh_find_node(const struct bp_mesh *mesh, size_t id)
+{
+	if (id - 1 < mesh->nodes && mesh->node_id[id - 1] == id)
+		return id - 1;
+	const uint32_t found = mesh->nodes ? *find_slot(mesh, id) : 0;
+
+	return found ? found - 1 : BP_MESH_NONE;
+}
+
+static void grow_nodes(struct bp_mesh *mesh)
+{
+	struct bp_mesh_store *store = mesh->store;
+
+	store->node_capacity = bp_max_size(16, 2 * store->node_capacity);
+	mesh->xyz = bp_resize(mesh->xyz, store->node_capacity, sizeof *mesh->xyz);
+	mesh->node_id = bp_resize(mesh->node_id, store->node_capacity, sizeof *mesh->node_id);
+	free(store->slot);
+	store->slot = bp_alloc(2 * store->node_capacity, sizeof *store->slot);
+	for (size_t i = 0; i < mesh->nodes; i++)
+		*find_slot(mesh, mesh->node_id[i]) = (uint32_t)i + 1;
+}
+
+int bp_mesh_add_node(struct bp_mesh *mesh, size_t id, const double xyz[3], struct bp_error *e)
+{
+	struct bp_mesh_store *store = mesh->store;
+	const double point[3] = { xyz[0], xyz[1], xyz[2] }; /* xyz may lie in mesh->xyz */
+
+	if (!id)
+		id = store->highest_node_id + 1;
+	if (!isfinite(point[0]) || !isfinite(point[1]) || !isfinite(point[2]))
+		return bp_fail(e, "node %zu has a coordinate that is not finite", id);
+	if (mesh->nodes >= BP_MESH_MAX_ITEMS)
+		return bp_fail(e, "more than %d nodes", BP_MESH_MAX_ITEMS);
+	if (mesh->nodes == store->node_capacity)
+		grow_nodes(mesh);
+	uint32_t *slot = find_slot(mesh, id);
+
+	if (*slot)
+		return bp_fail(e, "node %zu is defined twice", id);
+	memcpy(mesh->xyz[mesh->nodes], point, sizeof point);
+	mesh->node_id[mesh->nodes] = id;
+	*slot = (uint32_t)++mesh->nodes;
+	if (id > store->highest_node_id)
+		store->highest_node_id = id;
+	return 0;
+}
+
+int bp_mesh_add_element(struct bp_mesh *mesh, const char *group, enum bp_cell cell, size_t id,
+			const size_t *node, struct bp_error *e)
+{
+	struct bp_mesh_store *store = mesh->store;
+	struct bp_mesh_element element = { .cell = cell, .id = id };
+
+	if (!id)
+		element.id = store->highest_element_id + 1;
+	for (size_t i = 0; i < bp_cell_kinds[cell].nodes; i++) {
+		if (node[i] >= mesh->nodes)
+			return bp_fail(e, "element %zu uses a node that does not exist",
+				       element.id);
+		element.node[i] = node[i];
+	}
+	if (mesh->elements >= BP_MESH_MAX_ITEMS)
+		return bp_fail(e, "more than %d elements", BP_MESH_MAX_ITEMS);
+	mesh->element = bp_grow(mesh->element, mesh->elements, sizeof *mesh->element);
+	mesh->element[mesh->elements++] = element;
+	if (element.id > store->highest_element_id)
+		store->highest_element_id = element.id;
+	return group ? bp_mesh_add_to_group(mesh, group, mesh->elements - 1, e) : 0;
+}
+
+/* mesh->groups if there is no such group. */
+static size_t group_index(const struct bp_mesh *mesh, const char *name)
+{
+	size_t g = mesh->store->last_group;
+
+	if (g < mesh->groups && !strcmp(mesh->group[g].name, name))
+		return g;
+	for (g = 0; g < mesh->groups && strcmp(mesh->group[g].name, name) != 0; g++)
+		;
+	return g;
+}
+
+const struct bp_mesh_group *bp_mesh_find_group(const struct bp_mesh *mesh, const char *name)
+{
+	const size_t g = group_index(mesh, name);
+
+	return g < mesh->groups ? &mesh->group[g] : NULL;
+}
+
+int bp_mesh_add_to_group(struct bp_mesh *mesh, const char *name, size_t element, struct bp_error *e)
+{
+	const size_t g = group_index(mesh, name);
+
+	if (g >= MAX_GROUPS)
+		return bp_fail(e, "more than %d groups", MAX_GROUPS);
+	if (g == mesh->groups) {
+		mesh->group = bp_grow(mesh->group, g, sizeof *mesh->group);
+		mesh->group[mesh->groups++].name = bp_strdup(name);
+	}
+	struct bp_mesh_group *group = &mesh->group[g];
+
+	group->element = bp_grow(group->element, group->count, sizeof *group->element);
+	group->element[group->count++] = element;
+	mesh->store->last_group = g;
+	return 0;
+}
+
+void bp_mesh_mark_nodes(const struct bp_mesh *mesh, const struct bp_mesh_group *group, bool *member)
+{
+	for (size_t i = 0; i < group->count; i++) {
+		const struct bp_mesh_element *element = &mesh->element[group->element[i]];
+
+		for (size_t k = 0; k < bp_cell_kinds[element->cell].nodes; k++)
+			member[element->node[k]] = true;
+	}
+}
+
+size_t bp_cell_edge(enum bp_cell cell, size_t edge, size_t local[3])
+{
+	const struct bp_cell_kind *kind = &bp_cell_kinds[cell];
+
+	local[0] = edge;
+	local[1] = (edge + 1) % kind->corners;
+	local[2] = kind->corners + edge;
+	return kind->nodes > kind->corners ? 3 : 2;
+}

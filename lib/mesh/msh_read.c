@@ -1,0 +1,480 @@
+/* msh_read.c: Gmsh's MSH formats 2.2 and 4.1 (Gmsh reference manual, "File formats"). */
+#include "mesh/mesh.h"
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/error.h"
+#include "base/file.h"
+#include "mesh/msh_scan.h"
+
+enum { LINE_SIZE = 300, MAX_NAMES = 10000, MAX_ENTITY_GROUPS = 16, MAX_FILE_BYTES = 2000000000 };
+
+struct key {
+	int dimension, tag;
+};
+
+struct physical_name {
+	struct key key;
+	char text[LINE_SIZE];
+};
+
+/* A point, curve or surface of the geometry, and the physical groups that it is in. */
+struct entity {
+	struct key key;
+	size_t groups;
+	int group[MAX_ENTITY_GROUPS];
+};
+
+struct reader {
+	struct bp_msh_scan scan;
+	struct bp_mesh *mesh;
+	int version; /* 2 or 4 */
+	struct physical_name *name;
+	struct entity *entity; /* both sorted by key */
+	size_t names, entities;
+	bool has_physical_groups;
+};
+
+/* Version 2 repeats an element for each group that it is in; this table finds the repeats. */
+struct seen {
+	size_t mask;
+	struct seen_slot {
+		uint32_t element; /* index + 1 */
+		int physical;
+	} * slot;
+};
+
+static int compare_keys(const void *left, const void *right)
+{
+	const struct key *a = left, *b = right;
+
+	if (a->dimension != b->dimension)
+		return a->dimension < b->dimension ? -1 : 1;
+	return (a->tag > b->tag) - (a->tag < b->tag);
+}
+
+static void begin_data(struct bp_msh_scan *scan)
+{
+	scan->binary = scan->binary_file;
+	if (scan->binary)
+		bp_msh_end_line(scan);
+}
+
+static void read_format(struct reader *r)
+{
+	struct bp_msh_scan *scan = &r->scan;
+	const double version = bp_msh_double(scan);
+	const bool binary = bp_msh_int(scan) != 0;
+
+	scan->size_bytes = bp_msh_size(scan);
+	if (version >= 2 && version < 3)
+		r->version = 2;
+	else if (version > 4.05 && version < 4.15)
+		r->version = 4;
+	else
+		bp_msh_fail(scan, "MSH version %g is not supported: save as 2.2 or 4.1", version);
+	if (!binary)
+		return;
+	if (scan->size_bytes != 8 && (scan->size_bytes != 4 || r->version == 2))
+		bp_msh_fail(scan, "a data size of %zu is not supported", scan->size_bytes);
+	scan->binary_file = true;
+	begin_data(scan);
+	const int one = bp_msh_int(scan);
+
+	scan->swapped = one == 1 << 24;
+	if (one != 1 && !scan->swapped)
+		bp_msh_fail(scan, "the byte-order mark is damaged");
+}
+
+static void read_names(struct reader *r)
+{
+	const size_t count = bp_msh_count(&r->scan);
+
+	if (r->name || r->mesh->elements)
+		bp_msh_fail(&r->scan, "$PhysicalNames must come once, before $Elements");
+	if (count > MAX_NAMES)
+		bp_msh_fail(&r->scan, "more than %d physical names", MAX_NAMES);
+	if (r->scan.failed)
+		return;
+	r->name = bp_alloc(count, sizeof *r->name);
+	while (r->names < count && !r->scan.failed) {
+		struct physical_name *name = &r->name[r->names++];
+		char line[LINE_SIZE];
+
+		name->key.dimension = bp_msh_int(&r->scan);
+		name->key.tag = abs(bp_msh_int(&r->scan));
+		bp_msh_line(&r->scan, line, sizeof line);
+		const size_t length = strlen(line);
+
+		if (length < 2 || line[0] != '"' || line[length - 1] != '"')
+			bp_msh_fail(&r->scan, "expected a name in quotes, found '%.40s'", line);
+		else
+			memcpy(name->text, line + 1, length - 2);
+	}
+	qsort(r->name, r->names, sizeof *r->name, compare_keys);
+	r->has_physical_groups |= count > 0;
+}
+
+static void read_entity(struct reader *r, int dimension, struct entity *entity)
+{
+	struct bp_msh_scan *scan = &r->scan;
+
+	entity->key = (struct key){ dimension, bp_msh_int(scan) };
+	for (int k = 0; k < (dimension ? 6 : 3); k++)
+		bp_msh_double(scan); /* its bounding box */
+	const size_t groups = bp_msh_count(scan);
+
+	if (groups > MAX_ENTITY_GROUPS)
+		bp_msh_fail(scan, "an entity is in more than %d physical groups",
+			    MAX_ENTITY_GROUPS);
+	while (entity->groups < groups && !scan->failed)
+		entity->group[entity->groups++] = abs(bp_msh_int(scan));
+	r->has_physical_groups |= groups > 0;
+	for (size_t left = dimension ? bp_msh_count(scan) : 0; left && !scan->failed; left--)
+		bp_msh_int(scan); /* its boundary */
+}
+
+static void read_entities(struct reader *r)
+{
+	size_t count[4], total = 0;
+
+	if (r->entity || r->mesh->elements)
+		bp_msh_fail(&r->scan, "$Entities must come once, before $Elements");
+	begin_data(&r->scan);
+	for (int dimension = 0; dimension < 4; dimension++)
+		total += count[dimension] = bp_msh_count(&r->scan);
+	if (r->scan.failed)
+		return;
+	r->entity = bp_alloc(total, sizeof *r->entity);
+	for (int dimension = 0; dimension < 4; dimension++)
+		for (size_t i = 0; i < count[dimension] && !r->scan.failed; i++)
+			read_entity(r, dimension, &r->entity[r->entities++]);
+	qsort(r->entity, r->entities, sizeof *r->entity, compare_keys);
+}
+
+/* The number of a node or an element. */
+static size_t read_id(struct reader *r)
+{
+	const bool narrow = r->version == 2 && r->scan.binary;
+	const size_t id = narrow ? (size_t)bp_msh_int(&r->scan) : bp_msh_size(&r->scan);
+
+	if (!id || id > SIZE_MAX / 2)
+		bp_msh_fail(&r->scan, "nodes and elements are numbered from 1");
+	return id;
+}
+
+static void read_node(struct reader *r, size_t id, int parameters)
+{
+	double xyz[3];
+
+	for (int k = 0; k < 3; k++)
+		xyz[k] = bp_msh_double(&r->scan);
+	for (int k = 0; k < parameters; k++)
+		bp_msh_double(&r->scan);
+	if (!r->scan.failed)
+		bp_msh_check(&r->scan, bp_mesh_add_node(r->mesh, id, xyz, r->scan.e));
+}
+
+static void read_nodes_2(struct reader *r)
+{
+	const size_t count = bp_msh_count(&r->scan);
+
+	begin_data(&r->scan);
+	for (size_t i = 0; i < count && !r->scan.failed; i++)
+		read_node(r, read_id(r), 0);
+}
+
+static void read_node_block(struct reader *r)
+{
+	const int dimension = bp_msh_int(&r->scan);
+
+	bp_msh_int(&r->scan); /* the entity */
+	const bool parametric = bp_msh_int(&r->scan) != 0;
+	const size_t count = bp_msh_count(&r->scan);
+	size_t *id = bp_alloc(count, sizeof *id);
+
+	if (dimension < 0 || dimension > 3)
+		bp_msh_fail(&r->scan, "a block of nodes has dimension %d", dimension);
+	for (size_t i = 0; i < count && !r->scan.failed; i++)
+		id[i] = read_id(r);
+	for (size_t i = 0; i < count && !r->scan.failed; i++)
+		read_node(r, id[i], parametric ? dimension : 0);
+	free(id);
+}
+
+/* Version 4 lays out nodes and elements alike: a header, then a block for each entity. */
+static void read_blocks(struct reader *r, void (*read_block)(struct reader *), const size_t *held)
+{
+	begin_data(&r->scan);
+	const size_t blocks = bp_msh_count(&r->scan), count = bp_msh_count(&r->scan);
+	const size_t before = *held;
+
+	bp_msh_size(&r->scan); /* the lowest and highest number */
+	bp_msh_size(&r->scan);
+	for (size_t b = 0; b < blocks && !r->scan.failed; b++)
+		read_block(r);
+	if (*held - before != count)
+		bp_msh_fail(&r->scan, "%zu records were announced, but %zu follow", count,
+			    *held - before);
+}
+
+static enum bp_cell find_cell(struct reader *r, int type, size_t id)
+{
+	static const char *const unsupported[] = {
+		[4] = "4-node tetrahedron",
+		[5] = "8-node hexahedron",
+		[6] = "6-node prism",
+		[7] = "5-node pyramid",
+		[10] = "9-node quadrangle; set Mesh.SecondOrderIncomplete = 1 to get 8 nodes",
+		[11] = "10-node tetrahedron",
+		[12] = "27-node hexahedron",
+		[17] = "20-node hexahedron",
+	};
+	const bool named = type > 0 && (size_t)type < BP_COUNT(unsupported) && unsupported[type];
+
+	for (enum bp_cell cell = BP_POINT; cell < BP_CELL_KINDS; cell++)
+		if (bp_cell_kinds[cell].gmsh == type)
+			return cell;
+	bp_msh_fail(&r->scan, "element %zu has the unsupported Gmsh type %d (%s)", id, type,
+		    named ? unsupported[type] : "a solid, or of third or higher order");
+	return BP_POINT;
+}
+
+static void read_connectivity(struct reader *r, struct bp_mesh_element *element)
+{
+	for (size_t k = 0; k < bp_cell_kinds[element->cell].nodes && !r->scan.failed; k++) {
+		const size_t id = read_id(r);
+
+		element->node[k] = bp_mesh_find_node(r->mesh, id);
+		if (element->node[k] == BP_MESH_NONE)
+			bp_msh_fail(&r->scan, "element %zu uses node %zu, which is not defined",
+				    element->id, id);
+	}
+}
+
+static void add_element(struct reader *r, const struct bp_mesh_element *element)
+{
+	if (!r->scan.failed)
+		bp_msh_check(&r->scan, bp_mesh_add_element(r->mesh, NULL, element->cell,
+							   element->id, element->node, r->scan.e));
+}
+
+static void join_group(struct reader *r, size_t element, int tag)
+{
+	static const char *const kinds[] = { "point", "curve", "surface" };
+
+	if (r->scan.failed)
+		return;
+	const size_t dimension = bp_cell_kinds[r->mesh->element[element].cell].dimension;
+	const struct key key = { (int)dimension, tag };
+	const struct physical_name *name =
+		r->names ? bsearch(&key, r->name, r->names, sizeof *name, compare_keys) : NULL;
+	char numbered[32];
+
+	if (name && !name->text[0])
+		name = NULL;
+	if (!name)
+		snprintf(numbered, sizeof numbered, "%s%d", kinds[dimension], tag);
+	const char *text = name ? name->text : numbered;
+	const struct bp_mesh_group *group = bp_mesh_find_group(r->mesh, text);
+
+	if (!group || group->element[group->count - 1] != element)
+		bp_msh_check(&r->scan, bp_mesh_add_to_group(r->mesh, text, element, r->scan.e));
+}
+
+static struct seen_slot *find_seen(const struct seen *seen, const struct bp_mesh *mesh,
+				   const struct bp_mesh_element *element)
+{
+	uint64_t hash = 0;
+
+	for (size_t k = 0; k < bp_cell_kinds[element->cell].nodes; k++)
+		hash = (hash + element->node[k] + 1) * UINT64_C(0x9e3779b97f4a7c15);
+	for (size_t i = (size_t)(hash >> 32);; i++) {
+		struct seen_slot *slot = &seen->slot[i & seen->mask];
+
+		if (!slot->element)
+			return slot;
+		const struct bp_mesh_element *other = &mesh->element[slot->element - 1];
+
+		if (other->cell == element->cell &&
+		    !memcmp(other->node, element->node, sizeof element->node))
+			return slot;
+	}
+}
+
+/* The tags and nodes that follow an element's number and type in version 2. */
+static void read_element_2(struct reader *r, struct seen *seen, size_t id, int type, int tags)
+{
+	struct bp_mesh_element element = { .cell = find_cell(r, type, id), .id = id };
+	const int physical = tags > 0 ? abs(bp_msh_int(&r->scan)) : 0;
+	const int entity = tags > 1 ? abs(bp_msh_int(&r->scan)) : 0;
+
+	for (int k = 2; k < tags && !r->scan.failed; k++)
+		bp_msh_int(&r->scan);
+	read_connectivity(r, &element);
+	if (r->scan.failed)
+		return;
+	struct seen_slot *slot = find_seen(seen, r->mesh, &element);
+
+	if (!slot->element || slot->physical == physical) {
+		add_element(r, &element);
+		slot->element = (uint32_t)r->mesh->elements;
+	}
+	slot->physical = physical;
+	r->has_physical_groups |= physical > 0;
+	if (physical || (entity && !r->has_physical_groups))
+		join_group(r, slot->element - 1, physical ? physical : entity);
+}
+
+static void read_elements_2(struct reader *r)
+{
+	struct bp_msh_scan *scan = &r->scan;
+	size_t left = bp_msh_count(scan);
+	struct seen seen = { .mask = 1 };
+
+	while (seen.mask < 2 * left)
+		seen.mask = 2 * seen.mask + 1;
+	seen.slot = bp_alloc(seen.mask + 1, sizeof *seen.slot);
+	begin_data(scan);
+	while (left && !scan->failed && !scan->binary) {
+		const size_t id = read_id(r);
+		const int type = bp_msh_int(scan), tags = bp_msh_int(scan);
+
+		read_element_2(r, &seen, id, type, tags);
+		left--;
+	}
+	while (left && !scan->failed) {
+		const int type = bp_msh_int(scan), run = bp_msh_int(scan), tags = bp_msh_int(scan);
+
+		if (run < 0 || (size_t)run > left)
+			bp_msh_fail(scan, "more elements follow than were announced");
+		for (int i = 0; i < run && !scan->failed; i++, left--)
+			read_element_2(r, &seen, read_id(r), type, tags);
+	}
+	free(seen.slot);
+}
+
+static void read_element_block(struct reader *r)
+{
+	const int dimension = bp_msh_int(&r->scan), tag = bp_msh_int(&r->scan);
+	const int type = bp_msh_int(&r->scan);
+	const size_t count = bp_msh_count(&r->scan);
+	const struct key key = { dimension, tag };
+	const struct entity *entity =
+		r->entities ? bsearch(&key, r->entity, r->entities, sizeof *entity, compare_keys)
+			    : NULL;
+
+	for (size_t i = 0; i < count && !r->scan.failed; i++) {
+		struct bp_mesh_element element = { .id = read_id(r) };
+
+		element.cell = find_cell(r, type, element.id);
+		read_connectivity(r, &element);
+		add_element(r, &element);
+		if (!r->has_physical_groups)
+			join_group(r, r->mesh->elements - 1, abs(tag));
+		for (size_t g = 0; entity && g < entity->groups; g++)
+			join_group(r, r->mesh->elements - 1, entity->group[g]);
+	}
+}
+
+/* False if the section is none of ours. */
+static bool read_body(struct reader *r, const char *section)
+{
+	if (!strcmp(section, "MeshFormat") && !r->version)
+		read_format(r);
+	else if (!strcmp(section, "PhysicalNames"))
+		read_names(r);
+	else if (!strcmp(section, "Entities") && r->version == 4)
+		read_entities(r);
+	else if (!strcmp(section, "PartitionedEntities"))
+		bp_msh_fail(&r->scan, "partitioned meshes are not supported");
+	else if (!strcmp(section, "Nodes") && r->version == 2)
+		read_nodes_2(r);
+	else if (!strcmp(section, "Nodes") && r->version == 4)
+		read_blocks(r, read_node_block, &r->mesh->nodes);
+	else if (!strcmp(section, "Elements") && r->version == 2)
+		read_elements_2(r);
+	else if (!strcmp(section, "Elements") && r->version == 4)
+		read_blocks(r, read_element_block, &r->mesh->elements);
+	else
+		return false;
+	return true;
+}
+
+static void read_section(struct reader *r, const char *heading)
+{
+	char marker[LINE_SIZE + 4], line[LINE_SIZE];
+
+	if (heading[0] != '$') {
+		bp_msh_fail(&r->scan, "expected a section such as $Nodes, found '%.40s'", heading);
+		return;
+	}
+	snprintf(marker, sizeof marker, "$End%s", heading + 1);
+	if (!read_body(r, heading + 1))
+		bp_msh_skip_to(&r->scan, marker);
+	else if (!bp_msh_line(&r->scan, line, sizeof line))
+		bp_msh_fail(&r->scan, "%s is missing: the file is cut short", marker);
+	else if (strcmp(line, marker) != 0)
+		bp_msh_fail(&r->scan, "expected %s, found '%.40s'", marker, line);
+	r->scan.binary = false;
+}
+
+static size_t byte_order_mark(const void *bytes, size_t size)
+{
+	return size >= 3 && !memcmp(bytes, "\xef\xbb\xbf", 3) ? 3 : 0;
+}
+
+bool bp_mesh_is_msh(const void *bytes, size_t size)
+{
+	const char *text = bytes;
+	size_t at = byte_order_mark(bytes, size);
+
+	while (at < size && text[at] && strchr(" \t\r\n", text[at]))
+		at++;
+	return (size - at >= 11 && !memcmp(text + at, "$MeshFormat", 11)) ||
+	       (size - at >= 9 && !memcmp(text + at, "$Comments", 9));
+}
+
+struct bp_mesh *bp_mesh_parse(const char *name, const void *bytes, size_t size, struct bp_error *e)
+{
+	const char *text = bytes;
+	char heading[LINE_SIZE];
+
+	if (!bp_mesh_is_msh(bytes, size)) {
+		bp_fail(e, "%s: not a Gmsh MSH file: it does not start with $MeshFormat", name);
+		return NULL;
+	}
+	struct reader r = {
+		.scan = { name, text, text + byte_order_mark(bytes, size), text + size, .e = e },
+		.mesh = bp_mesh_new(e),
+	};
+
+	while (bp_msh_line(&r.scan, heading, sizeof heading))
+		read_section(&r, heading);
+	if (!r.mesh->elements)
+		bp_msh_fail(&r.scan, "the file has no %s", r.mesh->nodes ? "elements" : "nodes");
+	free(r.name);
+	free(r.entity);
+	if (!r.scan.failed)
+		return r.mesh;
+	bp_mesh_free(r.mesh);
+	return NULL;
+}
+
+struct bp_mesh *bp_mesh_read(const char *path, struct bp_error *e)
+{
+	size_t size;
+	char *bytes = bp_file_read(path, MAX_FILE_BYTES, &size, e);
+
+	if (!bytes)
+		return NULL;
+	struct bp_mesh *mesh =
+		bp_mesh_parse(strcmp(path, "-") ? path : "standard input", bytes, size, e);
+
+	free(bytes);
+	return mesh;
+}
