@@ -23,14 +23,15 @@ static void evaluate(struct bp_probe *p, size_t n, const double *columns, double
 		values[i] = NAN;
 }
 
-void bp_probe_combine(struct bp_probe *p, const struct bp_system *system)
+void bp_probe_combine(struct bp_probe *p, const struct bp_system *system, bool scaled)
 {
 	double *origin = bp_points_new(1, p->dimension);
 
 	p->system = system;
-	evaluate(p, 1, origin, p->scale);
+	if (scaled)
+		evaluate(p, 1, origin, p->scale);
 	for (size_t k = 0; k < system->modes; k++)
-		p->scale[k] = isnormal(p->scale[k]) ? fabs(p->scale[k]) : 1;
+		p->scale[k] = scaled && isnormal(p->scale[k]) ? fabs(p->scale[k]) : 1;
 	free(origin);
 }
 

@@ -24,9 +24,9 @@ struct bp_probe {
 
 struct bp_probe bp_probe_of_mode(const struct bp_function *f, size_t mode, struct bp_error *e);
 
-/* Modes may be in any units, so each is divided by its size at the origin, at the price of a call.
- * The system must outlive the probe. */
-void bp_probe_combine(struct bp_probe *probe, const struct bp_system *system);
+/* Modes may be in any units, so if more than the sign of g matters, `scaled` divides each by its
+ * size at the origin, at the price of a call. The system must outlive the probe. */
+void bp_probe_combine(struct bp_probe *probe, const struct bp_system *system, bool scaled);
 
 static inline bool bp_probe_stopped(const struct bp_probe *probe)
 {
@@ -46,10 +46,16 @@ static inline bool bp_fails(double g)
 	return !(g > 0);
 }
 
-/* The next n standard normal numbers of a stream, at the speed of the block form. */
+/* The next n numbers of a stream, at the speed of the block form. */
 static inline void bp_draw_normals(struct bp_rng *rng, size_t n, double *u)
 {
 	bp_rng_normals(rng, rng->next, n, u);
+	rng->next += n;
+}
+
+static inline void bp_draw_uniforms(struct bp_rng *rng, size_t n, double *p)
+{
+	bp_rng_uniforms(rng, rng->next, n, p);
 	rng->next += n;
 }
 

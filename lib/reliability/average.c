@@ -1,0 +1,95 @@
+#include "reliability/average.h"
+
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+
+#include "reliability/binomial.h"
+
+/* Terms that hardly vary still carry the error of their roots. */
+static const double least_cov = 1e-5;
+
+struct spread {
+	double mean, cov;
+	double doubt; /* the relative variance of the estimated variance */
+};
+
+static void add_powers(struct bp_powers *p, double term)
+{
+	if (term == 0)
+		return;
+	if (p->unit == 0)
+		p->unit = term;
+	if (term > 1e30 * p->unit) { /* all so far is negligible, and powers would overflow */
+		*p = (struct bp_powers){ .unit = term };
+	}
+
+	const double x = term / p->unit;
+
+	p->sum[0] += x;
+	p->sum[1] += x * x;
+	p->sum[2] += x * x * x;
+	p->sum[3] += x * x * x * x;
+}
+
+void bp_average_add(struct bp_average *a, double term, double defined)
+{
+	a->count++;
+	add_powers(&a->all, term);
+	add_powers(&a->defined, defined);
+}
+
+static struct spread spread_of(const struct bp_powers *p, uint64_t count)
+{
+	const double n = (double)count, m = p->sum[0] / n;
+	const double second = p->sum[1] - n * m * m;
+	const double fourth =
+		p->sum[3] - 4 * m * p->sum[2] + 6 * m * m * p->sum[1] - 3 * n * m * m * m * m;
+
+	if (p->unit == 0 || count < 2)
+		return (struct spread){ m * p->unit, NAN, 1 };
+
+	const double cov = sqrt(fmax(second, 0) / (n * (n - 1))) / m;
+
+	if (cov <= least_cov)
+		return (struct spread){ m * p->unit, least_cov, 0 };
+	return (struct spread){ m * p->unit, cov, fmax(fourth / (second * second) - 1 / n, 0) };
+}
+
+double bp_student(double freedom)
+{
+	return freedom > 1e4 ? 1.96 : gsl_cdf_tdist_Pinv(0.975, fmax(freedom, 1));
+}
+
+/* The interval is symmetric in the logarithm, with Satterthwaite's degrees of freedom. */
+static double interval_factor(struct spread s, uint64_t count)
+{
+	if (isnan(s.cov))
+		return INFINITY;
+	return exp(bp_student(fmin((double)count - 1, 2 / s.doubt)) * s.cov);
+}
+
+struct bp_sampled bp_average_estimate(const struct bp_average *a)
+{
+	const struct spread all = spread_of(&a->all, a->count);
+	const struct spread defined = spread_of(&a->defined, a->count);
+	struct bp_sampled s = { .pf = all.mean > 1 ? 1 : all.mean,
+				.cov = all.cov,
+				.pf_hi = 1,
+				.samples = a->count,
+				.undefined = a->undefined };
+
+	if (all.mean > 0)
+		s.pf_hi = fmin(1, all.mean * interval_factor(all, a->count));
+	else if (a->at_most_one)
+		s.pf_hi = bp_binomial_upper(0, (double)a->count);
+	if (defined.mean > 0)
+		s.pf_lo = fmin(defined.mean, 1) / interval_factor(defined, a->count);
+	return s;
+}
+
+bool bp_average_settled(const struct bp_average *a, double target)
+{
+	const struct spread s = spread_of(&a->all, a->count);
+
+	return s.cov <= target && (s.doubt <= 0.1 || s.cov <= target / 3);
+}

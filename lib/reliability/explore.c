@@ -1,0 +1,265 @@
+#include "reliability/explore.h"
+
+#include <gsl/gsl_sort.h>
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/importance.h"
+#include "reliability/point.h"
+#include "reliability/search.h"
+#include "reliability/subset.h"
+
+enum {
+	SCATTER_SIZE = 500,
+	ENOUGH_HITS = 120, /* of the widened law, in one sweep */
+	MOST_SCATTERS = 5, /* in one sweep */
+	MOST_SWEEPS = 12,
+	MOST_IDLE_SEARCHES = 4,
+	MOST_DESIGN_POINTS = 200,
+	WALKERS = 40,
+	MOST_PATCHES = 8,
+};
+
+static const double widest = 8;       /* standard deviations of the widened law */
+static const double irrelevant = 3.5; /* how far beyond the nearest design point */
+static const double safeguard_weight = 0.05;
+
+struct explorer {
+	struct bp_sampler *s;
+	double beta;             /* a first guess */
+	double width;            /* of the widened law */
+	struct bp_cloud typical; /* failing points that roughly follow the standard law */
+	struct bp_cloud hits;    /* failing points of the widened law */
+	struct bp_cloud design;  /* design points, with their distances */
+	struct bp_cloud anchors; /* points whose tangent planes explain the failures behind them */
+	struct bp_function function;
+	struct bp_search search;
+	bool searchable;
+	double nearest;
+};
+
+/* Draws from the widened law, and widens it further while few points fail. */
+static void scatter(struct explorer *x)
+{
+	struct bp_sampler *s = x->s;
+	const size_t enough = x->hits.count + ENOUGH_HITS;
+	double *points = bp_points_new(SCATTER_SIZE, s->d), g[SCATTER_SIZE];
+
+	for (int k = 0; k < MOST_SCATTERS && x->hits.count < enough; k++) {
+		const size_t before = x->hits.count;
+
+		bp_draw_normals(&s->rng, SCATTER_SIZE * s->d, points);
+		bp_point_scale(SCATTER_SIZE * s->d, points, x->width, points);
+		bp_probe_points(&s->probe, SCATTER_SIZE, points, g);
+		if (bp_probe_stopped(&s->probe))
+			break;
+		for (size_t i = 0; i < SCATTER_SIZE; i++)
+			if (bp_fails(g[i]))
+				bp_cloud_add(&x->hits, points + i * s->d, g[i]);
+		if (x->hits.count - before < SCATTER_SIZE / 25)
+			x->width = fmin(1.35 * x->width, fmax(widest, x->width));
+		else if (x->hits.count - before > SCATTER_SIZE / 3)
+			x->width = 1 + 0.6 * (x->width - 1);
+	}
+	free(points);
+}
+
+/* 1 on the plane of an anchor, and more behind it. */
+static double depth(const struct explorer *x, const double *u)
+{
+	double deepest = -1;
+
+	for (size_t k = 0; k < x->anchors.count; k++)
+		deepest = fmax(deepest, bp_point_dot(x->s->d, u, bp_cloud_point(&x->anchors, k)) /
+						x->anchors.value[k]);
+	return deepest;
+}
+
+static void add_anchor(struct explorer *x, const double *u)
+{
+	bp_cloud_add(&x->anchors, u, fmax(bp_point_dot(x->s->d, u, u), 1e-12));
+}
+
+static bool is_new_point(const struct explorer *x, const double *u)
+{
+	for (size_t k = 0; k < x->design.count; k++)
+		if (bp_point_distance(x->s->d, u, bp_cloud_point(&x->design, k)) < 1)
+			return false;
+	return true;
+}
+
+/* A rough search will do, even one that stalls at a corner. Returns whether it found a new point
+ * that may matter. */
+static bool search_from(struct explorer *x, const double *start)
+{
+	const size_t d = x->s->d;
+	struct bp_tangent t = bp_tangent_new(d);
+
+	if (start)
+		bp_point_copy(d, t.u, start);
+
+	const enum bp_outcome outcome = bp_search_hlrf(&x->search, &t);
+	const double distance = bp_point_norm(d, t.u);
+	bool found =
+		(outcome == BP_FOUND || (outcome == BP_STALLED && fabs(t.g) < 0.2 * t.slope)) &&
+		distance < 37 && is_new_point(x, t.u);
+
+	if (found) {
+		add_anchor(x, t.u);
+		x->nearest = fmin(x->nearest, distance);
+		found = distance < x->nearest + irrelevant;
+	}
+	if (found)
+		bp_cloud_add(&x->design, t.u, distance);
+	bp_tangent_free(&t);
+	return found;
+}
+
+/* Searches from the points that lie behind no known plane, until that stops paying. Returns how
+ * many design points it found. */
+static size_t search_unexplained(struct explorer *x, const struct bp_cloud *starts, size_t first)
+{
+	const size_t before = x->design.count;
+
+	for (size_t i = first, idle = 0; i < starts->count && idle < MOST_IDLE_SEARCHES; i++) {
+		const double *u = bp_cloud_point(starts, i);
+
+		if (!x->searchable || x->design.count == MOST_DESIGN_POINTS)
+			break;
+		if (isnan(starts->value[i]) || depth(x, u) > 0.85)
+			continue;
+		idle = search_from(x, u) ? 0 : idle + 1;
+	}
+	return x->design.count - before;
+}
+
+/* While a sweep finds several new regions, there are probably more. */
+static void sweep(struct explorer *x)
+{
+	size_t found = 0;
+
+	for (int k = 0; k < MOST_SWEEPS && (k == 0 || found > (x->design.count > 4 ? 0u : 1u));
+	     k++) {
+		const size_t first = x->hits.count;
+
+		scatter(x);
+		found = search_unexplained(x, &x->hits, first);
+	}
+}
+
+/* Half are the hits least explained by design points, and the others are taken as they come. */
+static struct bp_cloud choose_walkers(const struct explorer *x)
+{
+	const size_t n = x->hits.count;
+	struct bp_cloud walkers = { .d = x->s->d };
+	double *depths = bp_points_new(1, n);
+	size_t *order = bp_alloc(n, sizeof *order);
+
+	for (size_t i = 0; i < n; i++)
+		depths[i] = i < WALKERS / 2 ? -2 : depth(x, bp_cloud_point(&x->hits, i));
+	gsl_sort_index(order, depths, 1, n);
+	for (size_t k = 0; k < bp_min_size(n, WALKERS); k++)
+		bp_cloud_add(&walkers, bp_cloud_point(&x->hits, order[k]), x->hits.value[order[k]]);
+	free(depths);
+	free(order);
+	return walkers;
+}
+
+/* Chains carry far hits to the likely part of their own region, with no use of gradients. */
+static void walk_inwards(struct explorer *x)
+{
+	struct bp_cloud walkers = choose_walkers(x);
+	const int steps = 24 + (int)(10 * log((double)x->s->d));
+	double stride[WALKERS];
+
+	for (size_t i = 0; i < WALKERS; i++)
+		stride[i] = 0.4;
+	for (int left = steps; left-- > 0;) {
+		bp_chains_step(x->s, &walkers, 0, stride, true);
+		for (size_t i = 0; i < walkers.count && left < 12 && left % 4 == 0; i++)
+			bp_cloud_add(&x->typical, bp_cloud_point(&walkers, i), walkers.value[i]);
+	}
+	bp_cloud_free(&walkers);
+}
+
+/* Gives a component of its own to any point that the mixture would all but never reach. */
+static void patch(struct bp_mixture *m, const struct bp_cloud *points)
+{
+	double *cover = bp_points_new(1, points->count);
+
+	for (int k = 0; k < MOST_PATCHES && points->count > 0; k++) {
+		size_t worst = 0;
+
+		for (size_t i = 0; i < points->count; i++) {
+			cover[i] = bp_mixture_log_ratio(m, bp_cloud_point(points, i), NULL);
+			if (cover[i] < cover[worst])
+				worst = i;
+		}
+		if (cover[worst] > bp_quantile(points->count, cover, 0.25) - log(20))
+			break;
+		bp_mixture_add(m, bp_cloud_point(points, worst), 0.05);
+		bp_mixture_prepare(m);
+	}
+	free(cover);
+}
+
+static struct bp_mixture cover(struct explorer *x)
+{
+	const size_t d = x->s->d;
+	struct bp_mixture m = { .d = d };
+
+	if (x->typical.count > 0) {
+		for (size_t i = 0; i < x->typical.count; i++)
+			x->typical.value[i] = 1;
+		bp_mixture_add(&m, NULL, 1);
+		bp_mixture_fit(&m, &x->typical, 0.35, 8);
+	}
+	for (size_t k = 0; k < x->design.count; k++)
+		bp_mixture_add_design_point(&m, bp_cloud_point(&x->design, k),
+					    1 / (double)x->design.count);
+	if (m.count == 0)
+		return m;
+	bp_mixture_prepare(&m);
+	patch(&m, &x->typical);
+
+	/* A wide law about the origin gives regions that all this has missed a last chance. */
+	struct bp_component *safeguard = bp_mixture_add(&m, NULL, safeguard_weight);
+
+	if (safeguard) {
+		safeguard->fixed = true;
+		safeguard->other_variance = 1 + pow(fmin(x->beta, x->nearest), 2) / (double)d;
+	}
+	return m;
+}
+
+struct bp_mixture bp_explore(struct bp_sampler *s, struct bp_cloud *population)
+{
+	const struct bp_cloud empty = { .d = s->d };
+	const struct bp_form_options rough = { .starts = 1, .tolerance = 0.05, .iterations = 8 };
+	struct explorer x = {
+		.s = s, .hits = empty, .design = empty, .anchors = empty, .nearest = INFINITY
+	};
+	struct bp_levels levels;
+	const bool arrived = bp_subset_descend(s, population, &levels);
+
+	x.typical = *population;
+	*population = empty;
+	x.function = bp_probe_function(&s->probe);
+	x.searchable = bp_search_begin(&x.search, &x.function, 0, &rough, s->probe.e) > 0;
+	if (x.searchable)
+		search_from(&x, NULL);
+	search_unexplained(&x, &x.typical, 0);
+	x.beta = arrived ? -bp_Phiinv(levels.pf) : fmin(x.nearest, 5);
+	x.width = fmax(1.3, x.beta / 1.4);
+	sweep(&x);
+	walk_inwards(&x);
+
+	const struct bp_mixture m = cover(&x);
+
+	bp_search_end(&x.search);
+	bp_cloud_free(&x.typical);
+	bp_cloud_free(&x.hits);
+	bp_cloud_free(&x.design);
+	bp_cloud_free(&x.anchors);
+	return m;
+}

@@ -1,0 +1,259 @@
+#include "reliability/importance.h"
+
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/point.h"
+
+enum {
+	LEAST_FINAL = 2000, /* points behind an estimate */
+	MOST_ROUNDS = 10,
+	MOST_KEPT_NUMBERS = 4000000,
+	MOST_LEVELS = 40, /* of the cross-entropy method */
+};
+
+static const double elite_share = 0.15;
+
+/* The failing points of all rounds, weighted as if drawn from the mixture of all their mixtures
+ * (Cornuet and others, 2012). A point's value is log(sum of n q / phi) over the rounds. */
+struct history {
+	struct bp_cloud failures;
+	size_t rounds;
+	struct bp_mixture mixture[MOST_ROUNDS + 1];
+	double size[MOST_ROUNDS + 1];
+};
+
+static void add_terms(struct bp_sampler *s, const struct bp_mixture *m, size_t n,
+		      struct bp_average *average, struct bp_cloud *failures)
+{
+	double *points = bp_points_new(n, s->d), *g = bp_points_new(n, 1);
+
+	bp_mixture_draw(m, &s->rng, n, points);
+	bp_probe_points(&s->probe, n, points, g);
+	for (size_t i = 0; i < n && !bp_probe_stopped(&s->probe); i++) {
+		const double *u = points + i * s->d;
+		const double weight = bp_fails(g[i]) ? exp(-bp_mixture_log_ratio(m, u, NULL)) : 0;
+
+		bp_average_add(average, weight, isnan(g[i]) ? 0 : weight);
+		average->undefined += isnan(g[i]) != 0;
+		if (failures && bp_fails(g[i]))
+			bp_cloud_add(failures, u, -INFINITY);
+	}
+	free(points);
+	free(g);
+}
+
+/* Samples to the target, or to `limit` points. */
+static struct bp_average estimate(struct bp_sampler *s, const struct bp_mixture *m, uint64_t limit,
+				  struct bp_cloud *failures)
+{
+	struct bp_average average = { 0 };
+	size_t n;
+
+	while ((n = bp_sampler_next(s, &average, LEAST_FINAL, bp_sampler_batch(s))) > 0 &&
+	       average.count < limit && bp_sampler_calls_left(s) > 0 && !s->probe.broken)
+		add_terms(s, m, bp_min_size(n, bp_sampler_calls_left(s)), &average, failures);
+	return average;
+}
+
+void bp_mixture_add_design_point(struct bp_mixture *m, const double *u, double weight)
+{
+	const double beta = bp_point_norm(m->d, u);
+	struct bp_component *c = bp_mixture_add(m, u, weight);
+
+	if (c)
+		bp_point_scale(m->d, c->mean, 1 + 0.5 / (1 + beta * beta), u);
+}
+
+void bp_sample_design_points(struct bp_sampler *s)
+{
+	struct bp_form form = bp_sampler_search(s);
+	struct bp_mixture m = { .d = s->d };
+
+	if (form.at_origin <= 0) {
+		bp_sample_monte_carlo(s); /* the design points then bound safe regions */
+	} else if (form.count == 0 || bp_Phi(-form.point[0].beta) == 0) {
+		bp_sample_blindly(s);
+	} else {
+		/* The root favours the far points, whose first-order share is the least certain. */
+		for (size_t k = 0; k < form.count; k++)
+			bp_mixture_add_design_point(&m, form.point[k].u,
+						    sqrt(bp_Phi(-form.point[k].beta)));
+		bp_mixture_prepare(&m);
+		estimate(s, &m, UINT64_MAX, NULL);
+	}
+	bp_mixture_free(&m);
+	bp_form_release(&form);
+}
+
+static double log_sum(double a, double b)
+{
+	return fmax(a, b) + log1p(exp(-fabs(a - b)));
+}
+
+/* The points from `first_new` on came from the `size` draws of this mixture. */
+static void remember_round(struct history *h, const struct bp_mixture *m, uint64_t size,
+			   size_t first_new)
+{
+	h->mixture[h->rounds] = bp_mixture_copy(m);
+	h->size[h->rounds++] = (double)size;
+	for (size_t i = 0; i < h->failures.count; i++) {
+		const double *u = bp_cloud_point(&h->failures, i);
+
+		for (size_t r = i < first_new ? h->rounds - 1 : 0; r < h->rounds; r++)
+			h->failures.value[i] = log_sum(
+				h->failures.value[i],
+				log(h->size[r]) + bp_mixture_log_ratio(&h->mixture[r], u, NULL));
+	}
+}
+
+/* Turns minus their logarithms into weights, and clips them (Ionides, 2008) so that no single point
+ * decides a fit. Returns the heaviest point if it outweighed a good part of the rest, else NULL. */
+static const double *weigh(struct bp_cloud *cloud)
+{
+	size_t heaviest = 0;
+	double total = 0;
+
+	for (size_t i = 0; i < cloud->count; i++)
+		if (cloud->value[i] < cloud->value[heaviest])
+			heaviest = i;
+
+	const double least = cloud->value[heaviest], root = sqrt((double)cloud->count);
+
+	for (size_t i = 0; i < cloud->count; i++)
+		total += cloud->value[i] = exp(least - cloud->value[i]);
+
+	const double clip = bp_quantile(cloud->count, cloud->value, 1 - 0.5 / root);
+
+	for (size_t i = 0; i < cloud->count; i++)
+		cloud->value[i] = fmin(cloud->value[i], fmin(3 * clip, 1)) / fmin(3 * clip, 1);
+	return total < root / 2 ? bp_cloud_point(cloud, heaviest) : NULL;
+}
+
+static void learn(struct bp_mixture *m, const struct bp_cloud *failures)
+{
+	struct bp_cloud weighted = *failures;
+
+	if (failures->count == 0)
+		return;
+	weighted.value = bp_copy(failures->value, failures->count, sizeof(double));
+
+	const double *neglected = weigh(&weighted);
+
+	bp_mixture_fit(m, &weighted, 1, 3);
+	if (neglected)
+		bp_mixture_add(m, neglected, 0.1);
+	bp_mixture_prepare(m);
+	free(weighted.value);
+}
+
+/* Returns the number of points that the target would take with the mixture that was sampled. */
+static double adapt_once(struct bp_sampler *s, struct bp_mixture *m, struct history *h, size_t n)
+{
+	const size_t first_new = h->failures.count;
+	struct bp_average average = { 0 };
+
+	add_terms(s, m, n, &average, &h->failures);
+	if (bp_probe_stopped(&s->probe))
+		return INFINITY;
+	remember_round(h, m, n, first_new);
+	learn(m, &h->failures);
+
+	const double ratio = bp_average_estimate(&average).cov / s->options.cov;
+
+	return isnan(ratio) ? INFINITY : (double)n * ratio * ratio;
+}
+
+/* Goes on while a round costs little beside the sampling that it might save. */
+static double adapt(struct bp_sampler *s, struct bp_mixture *m, struct history *h)
+{
+	double size = fmax(800 + 10 * (double)s->d + 30 * (double)m->count,
+			   (double)s->options.level_size);
+	double needed = INFINITY;
+
+	while (h->rounds < MOST_ROUNDS && !bp_probe_stopped(&s->probe) &&
+	       (h->rounds < 2 || needed > 4 * size) &&
+	       (h->rounds == 0 ||
+		((double)h->failures.count + size) * (double)s->d < MOST_KEPT_NUMBERS)) {
+		needed = adapt_once(s, m, h, (size_t)size);
+		if (h->rounds >= 2)
+			size *= 1.4;
+	}
+	return needed;
+}
+
+void bp_sample_adaptively(struct bp_sampler *s, struct bp_mixture *m, uint64_t total_calls)
+{
+	const uint64_t budget = bp_sampler_hold_back(s);
+	struct history h = { .failures = { .d = s->d } };
+
+	bp_mixture_prepare(m);
+
+	const double allowance = fmax(5 * adapt(s, m, &h), 10 * LEAST_FINAL);
+
+	bp_sampler_release(s, budget);
+	if (total_calls)
+		s->options.samples = total_calls - s->probe.calls;
+	/* An estimate that takes far longer than foretold has met a region that the mixture lacks.
+	 */
+	if (!s->options.samples && allowance * (double)s->d < MOST_KEPT_NUMBERS &&
+	    4 * allowance < (double)bp_sampler_calls_left(s)) {
+		const size_t first_new = h.failures.count;
+		const struct bp_average first = estimate(s, m, (uint64_t)allowance, &h.failures);
+
+		if (!s->reached && !s->probe.broken) {
+			remember_round(&h, m, first.count, first_new);
+			learn(m, &h.failures);
+		}
+	}
+	if (!s->reached)
+		estimate(s, m, UINT64_MAX, NULL);
+	for (size_t r = 0; r < h.rounds; r++)
+		bp_mixture_free(&h.mixture[r]);
+	bp_cloud_free(&h.failures);
+}
+
+/* Fits the mixture to the lowest share of its own points, and returns the g that bounds them. */
+static double lower_level(struct bp_sampler *s, struct bp_mixture *m, size_t n)
+{
+	double *points = bp_points_new(n, s->d), *g = bp_points_new(n, 1);
+	struct bp_cloud elite = { .d = s->d };
+
+	bp_mixture_draw(m, &s->rng, n, points);
+	bp_probe_points(&s->probe, n, points, g);
+
+	const double level = fmax(bp_quantile(n, g, elite_share), 0);
+
+	for (size_t i = 0; i < n; i++)
+		if (!(g[i] > level))
+			bp_cloud_add(&elite, points + i * s->d,
+				     bp_mixture_log_ratio(m, points + i * s->d, NULL));
+	weigh(&elite);
+	bp_mixture_fit(m, &elite, 1, 4);
+	bp_cloud_free(&elite);
+	free(points);
+	free(g);
+	return bp_probe_stopped(&s->probe) ? INFINITY : level;
+}
+
+void bp_sample_cross_entropy(struct bp_sampler *s)
+{
+	const size_t n = s->options.level_size ? s->options.level_size : 2000 + 20 * s->d;
+	const uint64_t budget = bp_sampler_hold_back(s);
+	struct bp_mixture m = { .d = s->d };
+	double level = INFINITY;
+	size_t levels = 0;
+
+	bp_mixture_add(&m, NULL, 1);
+	bp_mixture_prepare(&m);
+	for (; level > 0 && levels < MOST_LEVELS && !bp_probe_stopped(&s->probe); levels++)
+		level = lower_level(s, &m, n);
+	bp_sampler_release(s, budget);
+	if (level > 0)
+		bp_sample_blindly(s);
+	else if (levels == 1)
+		bp_sample_monte_carlo(s);
+	else
+		bp_sample_adaptively(s, &m, 0);
+	bp_mixture_free(&m);
+}

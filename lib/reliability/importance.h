@@ -1,0 +1,15 @@
+/* importance.h: importance sampling from a mixture. */
+#ifndef BP_RELIABILITY_IMPORTANCE_H
+#define BP_RELIABILITY_IMPORTANCE_H
+
+#include "reliability/mixture.h"
+
+/* Adds a component at the centre of the failure probability behind a design point. */
+void bp_mixture_add_design_point(struct bp_mixture *m, const double *u, double weight);
+
+/* Improves the mixture over some rounds, then estimates from fresh points of the last one alone, so
+ * that the terms are independent and their scatter gives the error. If `total_calls` is not 0, it
+ * samples until the probe has made exactly that many. */
+void bp_sample_adaptively(struct bp_sampler *s, struct bp_mixture *m, uint64_t total_calls);
+
+#endif

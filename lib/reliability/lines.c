@@ -1,0 +1,323 @@
+/* Line sampling (Koutsourelakis and others, 2004) and directional sampling (Bjerager, 1988). Both
+ * integrate exactly along random lines. A line is scanned on a grid and every change of state is
+ * located, so it may cross any number of failure regions wider than the grid. */
+#include <gsl/gsl_cdf.h>
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/point.h"
+#include "reliability/sampler.h"
+
+enum { LEAST_LINES = 200, MOST_REFINEMENTS = 40, MOST_DIRECTIONS = 32 };
+
+static const double root_tolerance = 1e-5;
+
+enum state { SAFE, FAILED, UNDEFINED };
+
+/* The points base + t direction, for t from `from` to `to`. */
+struct line {
+	double *base, *direction;
+	double from, to;
+	double mass[3]; /* of each state */
+	size_t term;    /* of the average, to which it belongs */
+};
+
+/* A change of state between t[0] and t[1]. */
+struct crossing {
+	struct line *line;
+	double t[2], g[2];
+	enum state state[2];
+	int kept; /* the end that the last step left in place, or -1 */
+};
+
+struct scan {
+	struct bp_sampler *s;
+	bool radial;              /* t follows the chi law, not the normal one */
+	double first, last, step; /* of the grid; beyond it a line keeps its state */
+	size_t directions;        /* of line sampling: its design points */
+	const struct bp_design_point *point;
+	size_t per_term, count;
+	struct line *line;
+	size_t crossings;
+	struct crossing *crossing;
+	uint64_t undefined;
+};
+
+static enum state state_of(double g)
+{
+	return g > 0 ? SAFE : isnan(g) ? UNDEFINED : FAILED;
+}
+
+static double mass_beyond(const struct scan *scan, double t)
+{
+	if (!scan->radial)
+		return bp_Phi(-t);
+	return isinf(t) ? 0 : gsl_cdf_chisq_Q(t * t, (double)scan->s->d);
+}
+
+static void evaluate(struct scan *scan, size_t n, struct line *const *line, const double *t,
+		     double *g)
+{
+	const size_t d = scan->s->d;
+	double *points = bp_points_new(n, d);
+
+	for (size_t i = 0; i < n; i++)
+		bp_point_step(d, points + i * d, line[i]->base, t[i], line[i]->direction);
+	bp_probe_points(&scan->s->probe, n, points, g);
+	for (size_t i = 0; i < n; i++)
+		scan->undefined += isnan(g[i]) != 0;
+	free(points);
+}
+
+static size_t grid_size(const struct scan *scan)
+{
+	return (size_t)ceil((scan->last - scan->first) / scan->step) + 3;
+}
+
+/* Each line's grid is shifted at random, so that no thin region hides from them all. */
+static size_t lay_grid(struct scan *scan, struct line **line, double *t)
+{
+	size_t n = 0;
+
+	for (struct line *l = scan->line; l < scan->line + scan->count; l++) {
+		const double first = fmax(l->from, scan->first),
+			     last = fmax(first, fmin(l->to, scan->last));
+		const double shift = bp_rng_uniform(&scan->s->rng);
+
+		for (size_t k = 0; l->from < l->to && (k == 0 || t[n - 1] < last); k++) {
+			line[n] = l;
+			t[n++] = k == 0 ? first
+					: fmin(last, first + ((double)k - shift) * scan->step);
+		}
+	}
+	return n;
+}
+
+/* Gives each line the mass of its first and last states, and lists the crossings between. */
+static void walk_grid(struct scan *scan)
+{
+	const size_t most = scan->count * grid_size(scan);
+	struct line **line = bp_alloc(most, sizeof(struct line *));
+	double *t = bp_points_new(2, most), *g = t + most;
+	const size_t n = lay_grid(scan, line, t);
+
+	evaluate(scan, n, line, t, g);
+	for (size_t i = 0; i < n; i++) {
+		const enum state here = state_of(g[i]);
+
+		if (i == 0 || line[i] != line[i - 1])
+			line[i]->mass[here] += mass_beyond(scan, line[i]->from);
+		if (i + 1 == n || line[i] != line[i + 1]) {
+			line[i]->mass[here] -= mass_beyond(scan, line[i]->to);
+		} else if (state_of(g[i + 1]) != here) {
+			scan->crossing =
+				bp_grow(scan->crossing, scan->crossings, sizeof *scan->crossing);
+			scan->crossing[scan->crossings++] =
+				(struct crossing){ line[i],
+						   { t[i], t[i + 1] },
+						   { g[i], g[i + 1] },
+						   { here, state_of(g[i + 1]) },
+						   -1 };
+		}
+	}
+	free(line);
+	free(t);
+}
+
+/* False position, kept off the ends so that the bracket closes; else bisection. */
+static double next_guess(const struct crossing *c, int round)
+{
+	const double share = c->g[0] / (c->g[0] - c->g[1]), width = c->t[1] - c->t[0];
+
+	if (!(share >= 0 && share <= 1) || round > MOST_REFINEMENTS / 4)
+		return c->t[0] + width / 2;
+	return c->t[0] + fmax(root_tolerance / 2, fmin(share * width, width - root_tolerance / 2));
+}
+
+/* The Illinois rule. A third state in between makes two crossings of one. */
+static void narrow(struct scan *scan, size_t k, double t, double g)
+{
+	struct crossing *c = &scan->crossing[k];
+	const enum state here = state_of(g);
+	const int end = here == c->state[0] ? 0 : 1;
+
+	if (here != c->state[end]) {
+		const struct crossing rest = {
+			c->line, { t, c->t[1] }, { g, c->g[1] }, { here, c->state[1] }, -1
+		};
+
+		scan->crossing = bp_grow(scan->crossing, scan->crossings, sizeof rest);
+		scan->crossing[scan->crossings++] = rest;
+		c = &scan->crossing[k];
+	}
+	c->t[end] = t;
+	c->g[end] = g;
+	c->state[end] = here;
+	if (c->kept == 1 - end)
+		c->g[1 - end] /= 2;
+	c->kept = 1 - end;
+}
+
+/* One step on every open crossing, in one batch. Returns whether any was open. */
+static bool refine(struct scan *scan, int round)
+{
+	const size_t most = scan->crossings;
+	struct line **line = bp_alloc(most, sizeof(struct line *));
+	size_t *which = bp_alloc(most, sizeof *which), n = 0;
+	double *t = bp_points_new(2, most), *g = t + most;
+
+	for (size_t k = 0; k < most; k++) {
+		const struct crossing *c = &scan->crossing[k];
+
+		if (c->t[1] - c->t[0] <= root_tolerance)
+			continue;
+		which[n] = k;
+		line[n] = c->line;
+		t[n++] = next_guess(c, round);
+	}
+	evaluate(scan, n, line, t, g);
+	for (size_t i = 0; i < n; i++)
+		narrow(scan, which[i], t[i], g[i]);
+	free(line);
+	free(which);
+	free(t);
+	return n > 0 && !bp_probe_stopped(&scan->s->probe);
+}
+
+static void integrate(struct scan *scan)
+{
+	walk_grid(scan);
+	for (int round = 0; round < MOST_REFINEMENTS && refine(scan, round); round++)
+		continue;
+	for (size_t k = 0; k < scan->crossings; k++) {
+		const struct crossing *c = &scan->crossing[k];
+		const double mass = mass_beyond(scan, (c->t[0] + c->t[1]) / 2);
+
+		c->line->mass[c->state[0]] -= mass;
+		c->line->mass[c->state[1]] += mass;
+	}
+	free(scan->crossing);
+	scan->crossing = NULL;
+	scan->crossings = 0;
+}
+
+/* Space is shared among the design points: each has the part that lies deepest behind its own
+ * tangent plane, and its lines count only there. */
+static void aim_at_design_point(const struct scan *scan, size_t own, struct line *l)
+{
+	const size_t d = scan->s->d;
+	const struct bp_design_point *p = scan->point;
+
+	bp_point_scale(d, l->direction, -1, p[own].alpha);
+	bp_point_reject(d, l->base, l->direction);
+	l->from = -INFINITY;
+	for (size_t k = 0; k < scan->directions; k++) {
+		const double gain = 1 + bp_point_dot(d, l->direction, p[k].alpha);
+		const double lag = p[own].beta - p[k].beta - bp_point_dot(d, l->base, p[k].alpha);
+
+		if (k != own)
+			l->from = fmax(l->from, fmin(lag / fmax(gain, 1e-12), 40));
+	}
+}
+
+static void draw_lines(struct scan *scan, double *memory)
+{
+	const size_t d = scan->s->d;
+
+	for (size_t i = 0; i < scan->count; i++) {
+		struct line *l = &scan->line[i];
+
+		*l = (struct line){ .base = memory + 2 * i * d,
+				    .to = INFINITY,
+				    .term = i / scan->per_term };
+		l->direction = l->base + d;
+		if (!scan->radial) {
+			bp_draw_normals(&scan->s->rng, d, l->base);
+			aim_at_design_point(scan, i % scan->per_term, l);
+		} else if (i % 2 == 0) {
+			bp_draw_normals(&scan->s->rng, d, l->direction);
+			bp_point_normalise(d, l->direction);
+		} else {
+			bp_point_scale(d, l->direction, -1, l[-1].direction);
+		}
+	}
+}
+
+static void add_terms(struct scan *scan, size_t terms, struct bp_average *average)
+{
+	double *memory = bp_points_new(2 * terms * scan->per_term, scan->s->d);
+	double *failed = bp_points_new(2, terms), *undefined = failed + terms;
+
+	scan->count = terms * scan->per_term;
+	scan->line = bp_alloc(scan->count, sizeof *scan->line);
+	draw_lines(scan, memory);
+	integrate(scan);
+	for (const struct line *l = scan->line; l < scan->line + scan->count; l++) {
+		failed[l->term] += fmax(l->mass[FAILED], 0) / (scan->radial ? 2 : 1);
+		undefined[l->term] += fmax(l->mass[UNDEFINED], 0) / (scan->radial ? 2 : 1);
+	}
+	for (size_t i = 0; i < terms && !bp_probe_stopped(&scan->s->probe); i++) {
+		bp_average_add(average, failed[i] + undefined[i], failed[i]);
+		average->undefined = scan->undefined;
+	}
+	free(scan->line);
+	free(failed);
+	free(memory);
+}
+
+static void sample(struct scan *scan)
+{
+	struct bp_sampler *s = scan->s;
+	const size_t cost = scan->per_term * (grid_size(scan) + 8);
+	struct bp_average average = { .at_most_one = scan->radial || scan->directions == 1 };
+	size_t n;
+
+	while ((n = bp_sampler_next(s, &average, LEAST_LINES, bp_sampler_batch(s) / cost + 1)) >
+		       0 &&
+	       !bp_probe_stopped(&s->probe)) {
+		if (s->estimate.pf == 0 && !s->options.samples && s->probe.calls > s->blind_calls)
+			break;
+		add_terms(scan, bp_min_size(n, bp_sampler_calls_left(s) / cost + 1), &average);
+	}
+}
+
+/* A cheap function can afford a grid that sees thin regions. */
+static double grid_step(const struct bp_sampler *s)
+{
+	return s->probe.f->costly ? 0.75 : 0.1;
+}
+
+void bp_sample_lines(struct bp_sampler *s)
+{
+	struct bp_form form = bp_sampler_search(s);
+	struct scan scan = { .s = s, .step = grid_step(s), .point = form.point };
+
+	if (form.count == 0) {
+		bp_sample_blindly(s);
+	} else {
+		const double beta = fabs(form.point[0].beta);
+
+		/* Beyond this lies less than 1e-6 of the first-order probability. */
+		scan.last = sqrt(beta * beta + 28);
+		scan.first = -scan.last;
+		while (scan.directions <
+			       bp_min_size(form.count, form.at_origin > 0 ? MOST_DIRECTIONS : 1) &&
+		       fabs(form.point[scan.directions].beta) < scan.last - 1)
+			scan.directions++;
+		scan.per_term = scan.directions = bp_max_size(scan.directions, 1);
+		sample(&scan);
+	}
+	bp_form_release(&form);
+}
+
+void bp_sample_directions(struct bp_sampler *s)
+{
+	const double typical = sqrt((double)s->d);
+
+	sample(&(struct scan){ .s = s,
+			       .radial = true,
+			       .first = fmax(typical - 6, 1e-3),
+			       .last = typical + 8,
+			       .step = grid_step(s),
+			       .per_term = 2 });
+}

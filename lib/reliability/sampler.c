@@ -1,0 +1,111 @@
+#include "reliability/sampler.h"
+
+#include <gsl/gsl_statistics_double.h>
+#include <stdlib.h>
+
+#include "reliability/point.h"
+
+enum { BATCH_NUMBERS = 1 << 19, BATCH_POINTS = 16384 };
+
+void bp_sample_blindly(struct bp_sampler *s)
+{
+	if (!s->options.samples && bp_sampler_calls_left(s) > s->blind_calls)
+		s->probe.budget = s->probe.calls + s->blind_calls;
+	bp_sample_monte_carlo(s);
+}
+
+uint64_t bp_sampler_hold_back(struct bp_sampler *s)
+{
+	const uint64_t budget = s->probe.budget;
+
+	s->probe.budget -= bp_sampler_calls_left(s) / 3;
+	return budget;
+}
+
+void bp_sampler_release(struct bp_sampler *s, uint64_t budget)
+{
+	s->probe.budget = budget;
+	s->probe.spent = false;
+}
+
+struct bp_form bp_sampler_search(struct bp_sampler *s)
+{
+	const uint64_t budget = bp_sampler_hold_back(s);
+	const struct bp_function f = bp_probe_function(&s->probe);
+	struct bp_form_options options = s->options.search;
+	struct bp_form form;
+
+	options.seed = s->options.seed;
+	/* A region that the search misses is missing from the answer, so one start is not enough.
+	 */
+	if (options.starts == 0 && f.costly)
+		options.starts = 8;
+	if (options.tolerance == 0)
+		options.tolerance = 1e-3;
+	bp_form(&f, 0, &options, &form, s->probe.e);
+	bp_sampler_release(s, budget);
+	return form;
+}
+
+void bp_sampler_report(struct bp_sampler *s, struct bp_sampled estimate)
+{
+	s->estimate = estimate;
+	if (s->options.observe && estimate.samples > 0)
+		s->options.observe(s->options.context, s->method, &estimate);
+}
+
+/* Aims short of the number that the present cov foretells, and never more than doubles. */
+size_t bp_sampler_next(struct bp_sampler *s, const struct bp_average *average, size_t least,
+		       size_t most)
+{
+	const double n = (double)average->count;
+
+	bp_sampler_report(s, bp_average_estimate(average));
+	if (s->options.samples) {
+		s->reached = average->count >= s->options.samples;
+		return s->reached ? 0 : bp_min_size(s->options.samples - average->count, most);
+	}
+	s->reached = average->count >= least && bp_average_settled(average, s->options.cov);
+	if (s->reached)
+		return 0;
+	if (average->count < least)
+		return bp_min_size(bp_min_size(least - average->count, least / 4 + 1), most);
+
+	const double ratio = s->estimate.cov / s->options.cov;
+	const double wanted = isnan(ratio) ? n : fmin(n, 0.7 * n * (ratio * ratio - 1));
+
+	return bp_min_size((size_t)fmax(wanted, n / 16) + 1, most);
+}
+
+size_t bp_sampler_batch(const struct bp_sampler *s)
+{
+	return bp_min_size(BATCH_POINTS, bp_max_size(BATCH_NUMBERS / s->d, 64));
+}
+
+void bp_cloud_add(struct bp_cloud *c, const double *point, double value)
+{
+	c->points = bp_grow(c->points, c->count, c->d * sizeof *c->points);
+	c->value = bp_grow(c->value, c->count, sizeof *c->value);
+	bp_point_copy(c->d, bp_cloud_point(c, c->count), point);
+	c->value[c->count++] = value;
+}
+
+void bp_cloud_free(struct bp_cloud *c)
+{
+	free(c->points);
+	free(c->value);
+	*c = (struct bp_cloud){ .d = c->d };
+}
+
+double bp_quantile(size_t n, const double *value, double share)
+{
+	double *copy = bp_points_new(1, n);
+
+	for (size_t i = 0; i < n; i++)
+		copy[i] = isnan(value[i]) ? -INFINITY : value[i];
+
+	const double q = gsl_stats_select(copy, 1, n, (size_t)(share * (double)(n - 1)));
+
+	free(copy);
+	return q;
+}

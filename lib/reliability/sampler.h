@@ -1,0 +1,74 @@
+/* sampler.h: what the sampling methods share. Each estimates one probability, that of its probe,
+ * and simply returns when the probe stops. */
+#ifndef BP_RELIABILITY_SAMPLER_H
+#define BP_RELIABILITY_SAMPLER_H
+
+#include "reliability/average.h"
+#include "reliability/probe.h"
+
+struct bp_sampler {
+	struct bp_probe probe;
+	size_t d;
+	struct bp_simulate_options options; /* with the defaults filled in */
+	uint64_t blind_calls;               /* for Monte Carlo, when nothing was seen to fail */
+	struct bp_rng rng;
+
+	const char *method;
+	struct bp_sampled estimate;
+	bool reached;             /* the target cov, or the number of samples asked for */
+	struct bp_sampled *modes; /* if not NULL, Monte Carlo fills in each mode's estimate */
+};
+
+void bp_sample_auto(struct bp_sampler *s);
+void bp_sample_monte_carlo(struct bp_sampler *s);
+void bp_sample_design_points(struct bp_sampler *s);
+void bp_sample_cross_entropy(struct bp_sampler *s);
+void bp_sample_subsets(struct bp_sampler *s);
+void bp_sample_lines(struct bp_sampler *s);
+void bp_sample_directions(struct bp_sampler *s);
+
+/* For a method whose preparation met no failure: Monte Carlo can still bound the probability. */
+void bp_sample_blindly(struct bp_sampler *s);
+
+static inline uint64_t bp_sampler_calls_left(const struct bp_sampler *s)
+{
+	return s->probe.budget - s->probe.calls;
+}
+
+/* Preparation may use only part of the calls that are left. The first returns the whole budget,
+ * which the second restores. */
+uint64_t bp_sampler_hold_back(struct bp_sampler *s);
+void bp_sampler_release(struct bp_sampler *s, uint64_t budget);
+
+/* The design points of the probe; none if the search was stopped. */
+struct bp_form bp_sampler_search(struct bp_sampler *s);
+
+/* Takes it as the estimate so far, and tells the observer. */
+void bp_sampler_report(struct bp_sampler *s, struct bp_sampled estimate);
+
+/* Reports the average, and says how many terms to add to it next, at most `most`; 0 when the
+ * target is reached, which takes at least `least` terms. */
+size_t bp_sampler_next(struct bp_sampler *s, const struct bp_average *average, size_t least,
+		       size_t most);
+
+/* The most points to put in one batch. */
+size_t bp_sampler_batch(const struct bp_sampler *s);
+
+/* Points with a number each: g, or a weight. Start from { d }. */
+struct bp_cloud {
+	size_t d, count;
+	double *points, *value;
+};
+
+void bp_cloud_add(struct bp_cloud *cloud, const double *point, double value);
+void bp_cloud_free(struct bp_cloud *cloud);
+
+static inline double *bp_cloud_point(const struct bp_cloud *cloud, size_t i)
+{
+	return cloud->points + i * cloud->d;
+}
+
+/* The value of rank `share`, with NaN lowest. */
+double bp_quantile(size_t n, const double *value, double share);
+
+#endif

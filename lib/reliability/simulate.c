@@ -1,0 +1,130 @@
+#include "reliability/simulate.h"
+
+#include <math.h>
+
+#include "base/alloc.h"
+#include "base/suggest.h"
+#include "reliability/sampler.h"
+
+static const struct sampler_kind {
+	const char *name;
+	void (*run)(struct bp_sampler *s);
+	int flags;
+	double most_calls; /* by default, if they are cheap */
+} kinds[] = {
+	{ "auto", bp_sample_auto, 0, 2e7 },
+	{ "mc", bp_sample_monte_carlo, BP_SAMPLER_USES_DESIGN, 1e9 },
+	{ "is", bp_sample_design_points, BP_SAMPLER_USES_SEARCH, 2e7 },
+	{ "ce", bp_sample_cross_entropy, BP_SAMPLER_USES_LEVELS, 2e7 },
+	{ "subset", bp_sample_subsets, BP_SAMPLER_USES_LEVELS, 2e7 },
+	{ "line", bp_sample_lines, BP_SAMPLER_USES_SEARCH, 2e7 },
+	{ "directional", bp_sample_directions, 0, 2e7 },
+};
+
+enum { MOST_COSTLY_CALLS = 1000000, COSTLY_BLIND_CALLS = 10000, BLIND_CALLS = 1000000 };
+
+static const struct bp_sampled unknown = { .pf = NAN, .cov = NAN, .pf_hi = 1 };
+
+int bp_sampler_flags(const char *method, struct bp_error *e)
+{
+	const struct sampler_kind *kind = BP_FIND_KIND(kinds, method, "method", e);
+
+	return kind ? kind->flags : -1;
+}
+
+static struct bp_sampler prepare(const struct bp_function *f, const struct sampler_kind *kind,
+				 const struct bp_simulate_options *options, struct bp_error *e)
+{
+	struct bp_sampler s = { .probe = bp_probe_of_mode(f, 0, e),
+				.d = f->dimension,
+				.options = *options,
+				.blind_calls = f->costly ? COSTLY_BLIND_CALLS : BLIND_CALLS,
+				.rng = bp_rng_named(options->seed, "simulate/points"),
+				.method = kind->name,
+				.estimate = unknown };
+
+	if (s.options.cov == 0)
+		s.options.cov = 0.05;
+	if (options->max_calls)
+		s.probe.budget = s.blind_calls = options->max_calls;
+	else if (!options->samples)
+		s.probe.budget = f->costly ? MOST_COSTLY_CALLS : (uint64_t)kind->most_calls;
+	return s;
+}
+
+/* Points placed for the system say little about a mode that seldom governs it. */
+static bool needs_own_run(const struct sampler_kind *kind, const struct bp_sampler *system,
+			  const struct bp_sampled *mode)
+{
+	if (isnan(mode->pf))
+		return true;
+	return kind->run != bp_sample_monte_carlo && !system->options.samples &&
+	       !(mode->cov <= 2 * system->options.cov);
+}
+
+/* A mode that is never seen to fail has an upper bound, and that is no fault. */
+static int sample_modes(const struct sampler_kind *kind, const struct bp_sampler *system,
+			const struct bp_sampler *fresh, struct bp_simulation *result)
+{
+	for (size_t k = 0; k < system->probe.system->modes; k++) {
+		struct bp_sampler s = *fresh;
+
+		if (!needs_own_run(kind, system, &result->mode[k]))
+			continue;
+		s.probe.mode = k;
+		s.probe.calls = s.options.max_calls ? result->calls : 0;
+		s.options.observe = NULL;
+		s.rng = bp_rng_branch(&fresh->rng, k + 1);
+		result->calls -= s.probe.calls;
+		kind->run(&s);
+		result->calls += s.probe.calls;
+		if (s.probe.broken)
+			return -1;
+		if (s.estimate.samples > 0)
+			result->mode[k] = s.estimate;
+		if (!s.reached && s.estimate.pf != 0 && !result->trouble)
+			result->trouble = "the calls ran out before each mode reached the target";
+	}
+	return 0;
+}
+
+int bp_simulate(const struct bp_function *f, const struct bp_system *system,
+		const struct bp_simulate_options *options, struct bp_simulation *result,
+		struct bp_error *e)
+{
+	const struct sampler_kind *kind =
+		BP_FIND_KIND(kinds, options->method ? options->method : "auto", "method", e);
+	const bool several = system && system->modes > 1;
+
+	if (!kind)
+		return -1;
+	if (kind->run == bp_sample_auto && options->samples && several && !options->system_only)
+		kind = BP_FIND_KIND(kinds, "mc", "method", e);
+
+	const struct bp_sampler fresh = prepare(f, kind, options, e);
+	struct bp_sampler s = fresh;
+
+	*result = (struct bp_simulation){ 0 };
+	for (size_t k = 0; k < BP_SYSTEM_MAX_MODES; k++)
+		result->mode[k] = unknown;
+	if (several) {
+		s.modes = result->mode;
+		bp_probe_combine(&s.probe, system, kind->run != bp_sample_monte_carlo);
+	}
+	kind->run(&s);
+	if (s.probe.broken)
+		return -1;
+	result->system = s.estimate;
+	result->method = s.method;
+	result->calls = s.probe.calls;
+	if (!s.reached)
+		result->trouble = s.estimate.pf == 0
+					  ? "no failure was found, so only pf_hi is known"
+					  : "the calls ran out before the target was reached";
+	if (!several)
+		result->mode[0] = s.estimate;
+	else if (!options->system_only && sample_modes(kind, &s, &fresh, result) < 0)
+		return -1;
+	result->converged = !result->trouble;
+	return 0;
+}

@@ -1,0 +1,196 @@
+/* Subset simulation (Au and Beck, 2001) with the conditional sampler of Papaioannou and others
+ * (2015). The usual formula for its cov ignores the dependence between levels and can be several
+ * times too small. Here a pilot fixes the levels, and the estimate is the mean of independent runs
+ * through them: each is unbiased, and their scatter is the error. */
+#include "reliability/subset.h"
+
+#include <stdlib.h>
+
+#include "reliability/point.h"
+
+enum { DEFAULT_LEVEL_SIZE = 1000, LEAST_RUNS = 20 };
+
+static const double level_share = 0.1, first_stride = 0.6;
+
+struct bp_cloud bp_subset_population(struct bp_sampler *s, size_t n)
+{
+	struct bp_cloud population = { s->d, n, bp_points_new(n, s->d), bp_points_new(n, 1) };
+
+	bp_draw_normals(&s->rng, n * s->d, population.points);
+	bp_probe_points(&s->probe, n, population.points, population.value);
+	return population;
+}
+
+void bp_chains_step(struct bp_sampler *s, struct bp_cloud *chains, double threshold, double *stride,
+		    bool tune)
+{
+	const size_t d = s->d, n = chains->count;
+	double *trial = bp_points_new(n, d), *g = bp_points_new(n, 1);
+
+	bp_draw_normals(&s->rng, n * d, trial);
+	for (size_t i = 0; i < n; i++) {
+		bp_point_scale(d, trial + i * d, stride[i], trial + i * d);
+		bp_point_step(d, trial + i * d, trial + i * d, sqrt(1 - stride[i] * stride[i]),
+			      bp_cloud_point(chains, i));
+	}
+	bp_probe_points(&s->probe, n, trial, g);
+	for (size_t i = 0; i < n && !bp_probe_stopped(&s->probe); i++) {
+		const bool accepted = !(g[i] > threshold);
+
+		if (accepted) {
+			bp_point_copy(d, bp_cloud_point(chains, i), trial + i * d);
+			chains->value[i] = g[i];
+		}
+		if (tune)
+			stride[i] = fmin(1, stride[i] * (accepted ? 1.25 : 0.88));
+	}
+	free(trial);
+	free(g);
+}
+
+static void keep_below(struct bp_cloud *population, double threshold)
+{
+	struct bp_cloud kept = { .d = population->d };
+
+	for (size_t i = 0; i < population->count; i++)
+		if (!(population->value[i] > threshold))
+			bp_cloud_add(&kept, bp_cloud_point(population, i), population->value[i]);
+	bp_cloud_free(population);
+	*population = kept;
+}
+
+/* Grows each point into a chain, all of one length, to make about n in all. */
+static void regrow(struct bp_sampler *s, struct bp_cloud *population, size_t n, double threshold,
+		   double *stride, bool tune)
+{
+	struct bp_cloud chains = *population;
+	const size_t length = bp_max_size((n + chains.count / 2) / chains.count, 2);
+	double *strides = bp_points_new(1, chains.count), log_stride = 0;
+
+	*population = (struct bp_cloud){ .d = s->d };
+	for (size_t i = 0; i < chains.count; i++)
+		strides[i] = *stride;
+	/* Survivors so many that they need not multiply still have to move. */
+	for (size_t step = 0; step < length; step++) {
+		if (step > 0)
+			bp_chains_step(s, &chains, threshold, strides, tune);
+		for (size_t i = 0; i < chains.count && (step > 0 || 2 * chains.count <= n); i++)
+			bp_cloud_add(population, bp_cloud_point(&chains, i), chains.value[i]);
+	}
+	for (size_t i = 0; i < chains.count; i++)
+		log_stride += log(strides[i]) / (double)chains.count;
+	if (tune)
+		*stride = exp(log_stride);
+	free(strides);
+	bp_cloud_free(&chains);
+}
+
+/* The quantile, or on a plateau the next value below it; NaN if g is the same everywhere. */
+static double next_threshold(const struct bp_cloud *population)
+{
+	const double quantile = bp_quantile(population->count, population->value, level_share);
+	double below = NAN;
+
+	if (quantile <= 0)
+		return 0;
+	if (quantile < bp_quantile(population->count, population->value, 0.9))
+		return quantile;
+	for (size_t i = 0; i < population->count; i++)
+		if (!(population->value[i] >= quantile))
+			below = fmax(below, fmax(population->value[i], 0));
+	return below;
+}
+
+bool bp_subset_descend(struct bp_sampler *s, struct bp_cloud *population, struct bp_levels *levels)
+{
+	const size_t n = population->count;
+	double stride = first_stride;
+
+	*levels = (struct bp_levels){ .pf = 1 };
+	while (levels->count < BP_SUBSET_MAX_LEVELS && !bp_probe_stopped(&s->probe)) {
+		const double threshold = next_threshold(population),
+			     before = (double)population->count;
+
+		if (isnan(threshold))
+			break;
+		keep_below(population, threshold);
+		levels->pf *= (double)population->count / before;
+		if (threshold > 0)
+			regrow(s, population, n, threshold, &stride, true);
+		levels->threshold[levels->count] = threshold;
+		levels->stride[levels->count++] = stride;
+		if (threshold == 0)
+			return true;
+	}
+	bp_cloud_free(population);
+	return false;
+}
+
+static void add_run(struct bp_sampler *s, struct bp_levels *levels, size_t n,
+		    struct bp_average *average)
+{
+	struct bp_cloud population = bp_subset_population(s, n);
+	double pf = 1, undefined = 0;
+
+	for (size_t k = 0; k < levels->count && population.count > 0; k++) {
+		if (k > 0)
+			regrow(s, &population, n, levels->threshold[k - 1], &levels->stride[k - 1],
+			       false);
+
+		const double before = (double)population.count;
+
+		keep_below(&population, levels->threshold[k]);
+		pf *= (double)population.count / before;
+	}
+	for (size_t i = 0; i < population.count; i++)
+		undefined += isnan(population.value[i]) != 0;
+	if (!bp_probe_stopped(&s->probe)) {
+		bp_average_add(average, pf,
+			       pf > 0 ? pf * (1 - undefined / (double)population.count) : 0);
+		average->undefined += (uint64_t)undefined;
+	}
+	bp_cloud_free(&population);
+}
+
+/* A sample is a point of each level; a fixed number of them is shared among the runs. */
+static void average_runs(struct bp_sampler *s, struct bp_levels *levels, size_t size)
+{
+	const uint64_t wanted = s->options.samples;
+	const uint64_t runs = bp_min_size(wanted, bp_max_size(wanted / size, LEAST_RUNS));
+	struct bp_average average = { .at_most_one = true };
+	uint64_t samples = 0;
+
+	while (!s->reached) {
+		const size_t n = wanted ? wanted / runs + (average.count < wanted % runs) : size;
+
+		add_run(s, levels, n, &average);
+		if (bp_probe_stopped(&s->probe))
+			return;
+
+		struct bp_sampled estimate = bp_average_estimate(&average);
+
+		estimate.samples = samples += n;
+		bp_sampler_report(s, estimate);
+		s->reached = wanted ? samples == wanted
+				    : average.count >= LEAST_RUNS &&
+					      bp_average_settled(&average, s->options.cov);
+	}
+}
+
+void bp_sample_subsets(struct bp_sampler *s)
+{
+	const size_t size = s->options.level_size ? s->options.level_size : DEFAULT_LEVEL_SIZE;
+	const uint64_t budget = bp_sampler_hold_back(s);
+	struct bp_cloud population = bp_subset_population(s, size);
+	struct bp_levels levels;
+	const bool arrived = bp_subset_descend(s, &population, &levels);
+
+	bp_cloud_free(&population);
+	bp_sampler_release(s, budget);
+	if (!arrived)
+		bp_sample_blindly(s);
+	else if (levels.count == 1)
+		bp_sample_monte_carlo(s);
+	else
+		average_runs(s, &levels, bp_max_size(size / 4, 50));
+}
