@@ -24,6 +24,9 @@ enum {
 	BP_DESIGN_USES_SPREAD = 4,
 	BP_DESIGN_USES_LEVELS = 8,
 	BP_DESIGN_ENDLESS = 16, /* rows do not depend on their number, which may be left 0 */
+	BP_DESIGN_BIASED =
+		32, /* rows are pushed apart, so they follow the joint law only roughly */
+	BP_DESIGN_CENTRED = 64, /* a plan of steps from a centre, which the caller may move */
 };
 
 struct bp_design_method {

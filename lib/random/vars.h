@@ -9,9 +9,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "base/args.h"
 #include "base/error.h"
 
 struct bp_dist;
+struct bp_keyfile;
 struct bp_vars;
 
 /* A `param` line, or a name that the file uses and leaves to -D or an input column. */
@@ -31,18 +33,23 @@ struct bp_variable {
 	bool fixed;      /* has no scatter: its standard normal coordinate is ignored */
 	bool discrete;   /* a step function of its coordinate: gradients mean nothing */
 	bool conditional;
+	size_t element; /* its place in a vector, from 1; 0 for a scalar */
 	const struct bp_dist *law;
 };
 
 /* Reads the file. Nothing has a value until bp_vars_bind. The caller releases the result. */
 struct bp_vars *bp_vars_load(const char *path, struct bp_error *e);
+/* The same, with each -D that names a param in place of the file's value, and marked as used. */
+struct bp_vars *bp_vars_open(const char *path, struct bp_args *args, struct bp_error *e);
+/* Takes over `file`, whatever the result. `args` may be NULL. */
+struct bp_vars *bp_vars_parse(struct bp_keyfile *file, struct bp_args *args, struct bp_error *e);
 void bp_vars_free(struct bp_vars *vars); /* NULL is allowed */
 
 size_t bp_vars_param_count(const struct bp_vars *vars);
 const struct bp_param *bp_vars_param(const struct bp_vars *vars, size_t k);
 int bp_vars_find_param(const struct bp_vars *vars, const char *name); /* -1 if there is none */
 
-/* Overrides param k, or gives it back the file's value, from the next bp_vars_bind on. */
+/* Overrides param k, or gives it back that of -D or the file, from the next bp_vars_bind on. */
 void bp_vars_set(struct bp_vars *vars, size_t k, double value);
 void bp_vars_unset(struct bp_vars *vars, size_t k);
 
@@ -59,6 +66,12 @@ size_t bp_vars_dimension(const struct bp_vars *vars); /* may be 0: a file of par
 const char *const *bp_vars_names(const struct bp_vars *vars);
 const struct bp_variable *bp_vars_variable(const struct bp_vars *vars, size_t j);
 bool bp_vars_independent(const struct bp_vars *vars); /* no correlation, no conditional law */
+
+/* Of coordinates i and j: their correlation (NaN if it has no meaning), that of their normal
+ * scores z, and L[i][j] of the lower triangular factor in z = L u. */
+double bp_vars_pearson(const struct bp_vars *vars, size_t i, size_t j);
+double bp_vars_copula(const struct bp_vars *vars, size_t i, size_t j);
+double bp_vars_factor(const struct bp_vars *vars, size_t i, size_t j);
 
 /* Independent standard normal u to physical x, which may be u. A value whose law is invalid at
  * that row's earlier variables is NaN. A row's bits do not depend on its place in the block. */

@@ -26,7 +26,8 @@ struct bp_system *bp_system_new(const char *const *limit_states, size_t count,
 				const char *structure, struct bp_error *e);
 void bp_system_free(struct bp_system *system); /* NULL is allowed */
 
-/* g[i] = the least over the cut sets of the greatest mode[k][i] in the set; NaN if any mode is. */
+/* g[i] = the least over the cut sets of the greatest mode[k][i] in the set; NaN if a mode of any
+ * cut set is. */
 void bp_system_combine(const struct bp_system *system, size_t n, const double *const *mode,
 		       double *g);
 

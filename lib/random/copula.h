@@ -1,0 +1,48 @@
+/* copula.h: the Gaussian copula of a variables file. Only coordinates that are named in a
+ * correlation, its members, take room or time. */
+#ifndef BP_RANDOM_COPULA_H
+#define BP_RANDOM_COPULA_H
+
+#include "base/text.h"
+#include "keyfile/keyfile.h"
+#include "random/vars.h"
+
+enum { BP_COPULA_MAX_MEMBERS = 2000 };
+
+/* One stated correlation, between coordinates i < j. */
+struct bp_link {
+	size_t i, j;
+	const struct bp_expr *expr; /* borrowed; NULL if `value` holds */
+	double value;
+	bool of_scores; /* otherwise Pearson's */
+	const struct bp_line *line;
+};
+
+/* Start from { 0 }. */
+struct bp_copula {
+	size_t nlinks;
+	struct bp_link *link;
+	size_t members;
+	size_t *member; /* their coordinates, ascending */
+	size_t *place;  /* of each coordinate among the members; `members` if it is not one */
+	double *pearson, *scores, *factor; /* lower triangles, members by members, by rows */
+};
+
+/* Every error is located. */
+int bp_copula_add(struct bp_copula *c, struct bp_link link, struct bp_error *e);
+/* After the last link: numbers the members, and refuses a pair given twice. */
+int bp_copula_close(struct bp_copula *c, size_t dimension, const char *const *names,
+		    struct bp_error *e);
+/* Solves for the scores' correlations and factors their matrix. `row` feeds the expressions. */
+int bp_copula_bind(struct bp_copula *c, const struct bp_variable *variable, const double *row,
+		   struct bp_error *e);
+void bp_copula_clear(struct bp_copula *c);
+
+/* Entry i >= j, by coordinates, of one of the three matrices. */
+double bp_copula_entry(const struct bp_copula *c, const double *matrix, size_t i, size_t j);
+
+/* In place, on a block stored by columns: z = L u, and back. */
+void bp_copula_correlate(const struct bp_copula *c, size_t n, double *u, size_t stride);
+void bp_copula_decorrelate(const struct bp_copula *c, size_t n, double *z, size_t stride);
+
+#endif

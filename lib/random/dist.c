@@ -1,0 +1,336 @@
+/* Truncation and max-of are both maps of the normal score, applied before the family's own. */
+#include "random/dist.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/simd.h"
+#include "base/text.h"
+#include "numeric/normal.h"
+#include "numeric/vmath.h"
+#include "random/score.h"
+
+const struct bp_law *const bp_laws[] = {
+	&bp_law_normal,     &bp_law_lognormal, &bp_law_uniform,  &bp_law_gumbel,
+	&bp_law_gumbel_min, &bp_law_frechet,   &bp_law_weibull,  &bp_law_exponential,
+	&bp_law_gamma,      &bp_law_beta,      &bp_law_rayleigh, &bp_law_triangular,
+	&bp_law_student,    &bp_law_gev,       &bp_law_constant, NULL,
+};
+
+/* Smaller probabilities are handled as logarithms. */
+static const double tiny = 1e-290;
+
+/* Within this share of the nearer tail from a cut, the density is as good as linear. */
+static const double hair = 1e-5;
+
+const struct bp_law *bp_law_find(const char *name)
+{
+	char spelling[32];
+
+	snprintf(spelling, sizeof spelling, "%s", name);
+	for (char *c = spelling; (c = strchr(c, '_'));)
+		*c = '-';
+	for (const struct bp_law *const *law = bp_laws; *law; law++)
+		if (bp_same_keyword(spelling, (*law)->name) ||
+		    ((*law)->alias && bp_same_keyword(spelling, (*law)->alias)))
+			return *law;
+	return NULL;
+}
+
+size_t bp_law_parameter_count(const struct bp_law *law)
+{
+	size_t count = 0;
+
+	while (count < BP_LAW_PARAMETERS && law->parameter[count].name)
+		count++;
+	return count;
+}
+
+int bp_dist_init(struct bp_dist *d, const struct bp_law *law, const double *par, struct bp_error *e)
+{
+	struct bp_dist made = { .law = law, .max_of = 1 };
+
+	for (size_t k = 0; k < bp_law_parameter_count(law); k++) {
+		const struct bp_law_parameter *p = &law->parameter[k];
+
+		if (!isfinite(par[k]))
+			return bp_fail(e, "%s is %g", p->name, par[k]);
+		if (p->flags & BP_POSITIVE && par[k] <= 0)
+			return bp_fail(e, "%s must be positive, not %g", p->name, par[k]);
+		made.par[k] = par[k];
+	}
+
+	const char *fault = law->check ? law->check(par) : NULL;
+
+	if (fault)
+		return bp_fail(e, "%s", fault);
+	*d = made;
+	return 0;
+}
+
+int bp_dist_init_moments(struct bp_dist *d, const struct bp_law *law, const double *par,
+			 struct bp_moments m, struct bp_error *e)
+{
+	double found[BP_LAW_PARAMETERS];
+
+	if (m.sd < 0)
+		return bp_fail(e, "sd must not be negative, but is %g", m.sd);
+	if (m.sd == 0)
+		law = &bp_law_constant;
+	memcpy(found, par, sizeof found);
+
+	const char *fault = law->from_moments(m, found);
+
+	if (fault && isnan(m.sd))
+		return bp_fail(e, "no %s law has mean %g: %s", law->name, m.mean, fault);
+	if (fault)
+		return bp_fail(e, "no %s law has mean %g and sd %g: %s", law->name, m.mean, m.sd,
+			       fault);
+	return bp_dist_init(d, law, found, e);
+}
+
+static struct bp_cut cut_at(const struct bp_dist *d, double at)
+{
+	const double u = isinf(at) ? at : d->law->to_normal(d->par, at);
+
+	return (struct bp_cut){ .at = at, .log_p = bp_log_Phi(u), .log_q = bp_log_Phi(-u) };
+}
+
+/* The logarithm of the family's probability from one cut up to another. */
+static double log_between(const struct bp_cut *low, const struct bp_cut *high)
+{
+	return low->log_p < low->log_q ? bp_log_difference(high->log_p, low->log_p)
+				       : bp_log_difference(low->log_q, high->log_q);
+}
+
+static int truncate_to(struct bp_dist *d, double min, double max, struct bp_error *e)
+{
+	d->cut[0] = cut_at(d, min);
+	d->cut[1] = cut_at(d, max);
+	d->log_mass = log_between(&d->cut[0], &d->cut[1]);
+	if (!isfinite(d->log_mass))
+		return bp_fail(e, "no probability lies between min=%g and max=%g", min, max);
+	for (int side = 0; side < 2; side++) {
+		struct bp_cut *cut = &d->cut[side];
+		const double share = log(hair) + fmin(cut->log_p, cut->log_q) - d->log_mass;
+
+		cut->near = (side ? -1 : 1) * bp_score_of_log(fmin(share, -BP_LOG_2));
+	}
+	d->truncated = true;
+	return 0;
+}
+
+int bp_dist_restrict(struct bp_dist *d, double min, double max, double max_of, struct bp_error *e)
+{
+	if (d->law == &bp_law_constant && (d->par[0] < min || d->par[0] > max))
+		return bp_fail(e, "its only value, %g, is not between min and max", d->par[0]);
+	if (d->law == &bp_law_constant)
+		return 0;
+	d->max_of = max_of;
+	if (!(min < max))
+		return bp_fail(e, "min=%g must be below max=%g", min, max);
+	return isinf(min) && isinf(max) ? 0 : truncate_to(d, min, max, e);
+}
+
+void bp_dist_clear(struct bp_dist *d)
+{
+	bp_steps_free(d->steps);
+	d->steps = NULL;
+}
+
+/* Scores from the smaller of p and q = 1 - p; NaN where that is too small to be trusted. */
+BP_VECTORISED static void scores_of_tails(size_t n, const double *p, const double *q, double *u)
+{
+#pragma omp simd
+	for (size_t i = 0; i < n; i++)
+		u[i] = p[i] < q[i] ? p[i] : q[i];
+	bp_vPhiinv(n, u, u);
+#pragma omp simd
+	for (size_t i = 0; i < n; i++) {
+		const double score = p[i] < q[i] ? u[i] : -u[i];
+
+		u[i] = (p[i] > tiny) & (q[i] > tiny) ? score : NAN;
+	}
+}
+
+/* Phi(single)^max_of = Phi(u) */
+static void single_draw_scores(double max_of, size_t n, const double *u, double *single)
+{
+	double p[BP_CHUNK], q[BP_CHUNK];
+
+	bp_gumbel_from_score(n, u, q);
+	bp_affine(-log(max_of), -1, n, q, q);
+	bp_vexp(n, q, q);
+	bp_affine(0, -1, n, q, q);
+	bp_vexp(n, q, p);
+	bp_vexpm1(n, q, q);
+	bp_affine(0, -1, n, q, q);
+	scores_of_tails(n, p, q, single);
+	for (size_t i = 0; i < n; i++)
+		if (isnan(single[i]))
+			single[i] = u[i] > 9 ? -bp_score_of_log(bp_log_Phi(-u[i]) - log(max_of))
+					     : bp_score_of_log(bp_log_Phi(u[i]) / max_of);
+}
+
+static double untruncated_score(const struct bp_cut cut[2], double u)
+{
+	const double log_p = bp_log_Phi(u), log_q = bp_log_Phi(-u);
+
+	return bp_score_of_tails(bp_log_sum(cut[0].log_p + log_q, cut[1].log_p + log_p),
+				 bp_log_sum(cut[0].log_q + log_q, cut[1].log_q + log_p));
+}
+
+/* Each tail of the family is a weighted mean of its values at the cuts, so nothing cancels. */
+BP_VECTORISED static void untruncated_scores(const struct bp_cut cut[2], size_t n, const double *u,
+					     double *whole)
+{
+	const double p0 = exp(cut[0].log_p), p1 = exp(cut[1].log_p);
+	const double q0 = exp(cut[0].log_q), q1 = exp(cut[1].log_q);
+	double p[BP_CHUNK] = { 0 }, q[BP_CHUNK] = { 0 };
+
+#pragma omp simd
+	for (size_t i = 0; i < n; i++)
+		whole[i] = -fabs(u[i]);
+	bp_vPhi(n, whole, whole);
+#pragma omp simd
+	for (size_t i = 0; i < n; i++) {
+		const double below = u[i] < 0 ? whole[i] : 1 - whole[i];
+		const double above = u[i] < 0 ? 1 - whole[i] : whole[i];
+
+		p[i] = p0 * above + p1 * below;
+		q[i] = q0 * above + q1 * below;
+	}
+	scores_of_tails(n, p, q, whole);
+	for (size_t i = 0; i < n; i++)
+		if (isnan(whole[i]))
+			whole[i] = untruncated_score(cut, u[i]);
+}
+
+/* Next to a cut, the distance from it is the probability over the density half way. */
+static double value_near_cut(const struct bp_dist *d, double at, double u)
+{
+	const double log_share = d->log_mass + bp_log_Phi(-fabs(u));
+	const double first = copysign(exp(log_share - d->law->log_density(d->par, at)), -u);
+
+	return at + copysign(exp(log_share - d->law->log_density(d->par, at + first / 2)), -u);
+}
+
+static void truncated_values(const struct bp_dist *d, size_t n, const double *u, double *x)
+{
+	const struct bp_cut low = d->cut[0], high = d->cut[1];
+
+	untruncated_scores(d->cut, n, u, x);
+	d->law->from_normal(d->par, n, x, x);
+	for (size_t i = 0; i < n; i++) {
+		if (u[i] < low.near || u[i] > high.near)
+			x[i] = value_near_cut(d, u[i] < 0 ? low.at : high.at, u[i]);
+		x[i] = x[i] < low.at ? low.at : x[i] > high.at ? high.at : x[i];
+	}
+}
+
+static void restricted_values(const struct bp_dist *d, size_t n, const double *u, double *x)
+{
+	double single[BP_CHUNK];
+
+	if (d->max_of != 1)
+		single_draw_scores(d->max_of, n, u, single);
+	else
+		memcpy(single, u, n * sizeof *u);
+	if (d->truncated)
+		truncated_values(d, n, single, x);
+	else
+		d->law->from_normal(d->par, n, single, x);
+}
+
+void bp_dist_from_normal(const struct bp_dist *d, size_t n, const double *u, double *x)
+{
+	if (d->steps)
+		for (size_t i = 0; i < n; i++)
+			x[i] = bp_steps_value(d->steps, u[i]);
+	else if (!d->truncated && d->max_of == 1)
+		d->law->from_normal(d->par, n, u, x);
+	else
+		for (size_t i = 0; i < n; i += BP_CHUNK)
+			restricted_values(d, bp_chunk(i, n), u + i, x + i);
+}
+
+double bp_dist_value(const struct bp_dist *d, double u)
+{
+	bp_dist_from_normal(d, 1, &u, &u);
+	return u;
+}
+
+/* The logarithm of the probability between two cuts, by the density if they nearly touch. */
+static double log_share(const struct bp_dist *d, const struct bp_cut *low,
+			const struct bp_cut *high)
+{
+	const double between = log_between(low, high);
+
+	if (isinf(high->at - low->at) || between > log(hair) + fmin(low->log_p, low->log_q))
+		return between - d->log_mass;
+	return log(high->at - low->at) + d->law->log_density(d->par, (low->at + high->at) / 2) -
+	       d->log_mass;
+}
+
+static double truncated_score(const struct bp_dist *d, double x)
+{
+	if (x <= d->cut[0].at || x >= d->cut[1].at)
+		return x <= d->cut[0].at ? -INFINITY : INFINITY;
+
+	const struct bp_cut here = cut_at(d, x);
+
+	if (isinf(here.log_p) || isinf(here.log_q))
+		return here.log_p - here.log_q;
+	return bp_score_of_tails(log_share(d, &d->cut[0], &here), log_share(d, &here, &d->cut[1]));
+}
+
+double bp_dist_to_normal(const struct bp_dist *d, double x)
+{
+	if (d->steps)
+		return bp_steps_score(d->steps, x);
+
+	const double u = d->truncated ? truncated_score(d, x) : d->law->to_normal(d->par, x);
+
+	if (d->max_of == 1)
+		return u;
+	return u > 12 ? -bp_score_of_log(bp_log_Phi(-u) + log(d->max_of))
+		      : bp_score_of_log(bp_log_Phi(u) * d->max_of);
+}
+
+/* The trapezoid rule in the score, which converges geometrically for smooth laws. */
+static struct bp_moments integrated_moments(const struct bp_dist *d)
+{
+	enum { HALF = 200, POINTS = 2 * HALF + 1 };
+	const double step = 0.075, median = bp_dist_value(d, 0);
+	double x[POINTS], weight[POINTS], shift = 0, variance = 0;
+
+	for (int i = 0; i < POINTS; i++) {
+		x[i] = (i - HALF) * step;
+		weight[i] = step * bp_normal_density(x[i]);
+	}
+	bp_dist_from_normal(d, POINTS, x, x);
+	for (int i = 0; i < POINTS; i++)
+		shift += weight[i] * (x[i] - median);
+	for (int i = 0; i < POINTS; i++)
+		variance += weight[i] * pow(x[i] - median - shift, 2);
+	return (struct bp_moments){ median + shift, sqrt(variance) };
+}
+
+struct bp_moments bp_dist_moments(const struct bp_dist *d)
+{
+	if (d->steps)
+		return d->steps->moments;
+
+	const struct bp_moments plain = d->law->moments(d->par);
+
+	if (!d->truncated && d->max_of == 1)
+		return plain;
+
+	struct bp_moments m = integrated_moments(d);
+
+	/* A tail too heavy for a moment stays so unless it is cut off. */
+	if (!isfinite(plain.sd) && isinf(bp_dist_value(d, INFINITY) - bp_dist_value(d, -INFINITY)))
+		m = (struct bp_moments){ isfinite(plain.mean) ? m.mean : plain.mean, plain.sd };
+	return m;
+}

@@ -1,0 +1,57 @@
+/* dist.h: the law of one variable: a member of a family, perhaps truncated, perhaps the largest
+ * of several draws. Threads may share one. */
+#ifndef BP_RANDOM_DIST_H
+#define BP_RANDOM_DIST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/error.h"
+#include "random/law.h"
+#include "random/steps.h"
+
+/* One end of a truncation. */
+struct bp_cut {
+	double at;           /* infinite if there is none */
+	double log_p, log_q; /* the family's tails there */
+	double near;         /* scores beyond this give values within a hair of the end */
+};
+
+struct bp_dist {
+	const struct bp_law *law; /* NULL for steps */
+	double par[BP_LAW_PARAMETERS];
+	struct bp_steps *steps; /* owned */
+	bool truncated;
+	struct bp_cut cut[2];
+	double log_mass; /* of what the truncation keeps */
+	double max_of;
+};
+
+/* The families, ending with NULL. */
+extern const struct bp_law *const bp_laws[];
+
+/* By name or alias, ignoring case and taking _ for -; NULL if there is none. */
+const struct bp_law *bp_law_find(const char *name);
+size_t bp_law_parameter_count(const struct bp_law *law);
+
+/* Checks the parameters and makes the plain member of the family. */
+int bp_dist_init(struct bp_dist *d, const struct bp_law *law, const double *par,
+		 struct bp_error *e);
+/* The same from moments; `par` gives the kept parameters. An sd of 0 makes a constant. */
+int bp_dist_init_moments(struct bp_dist *d, const struct bp_law *law, const double *par,
+			 struct bp_moments m, struct bp_error *e);
+/* Keeps a plain member between min and max, then takes the largest of `max_of` draws. */
+int bp_dist_restrict(struct bp_dist *d, double min, double max, double max_of, struct bp_error *e);
+/* Releases what d owns. A zeroed one is allowed. */
+void bp_dist_clear(struct bp_dist *d);
+
+/* x[i] = F^-1(Phi(u[i])) for i < n, accurate in both tails for |u| <= 37; x may be u. */
+void bp_dist_from_normal(const struct bp_dist *d, size_t n, const double *u, double *x);
+double bp_dist_value(const struct bp_dist *d, double u);
+/* The normal score of x: infinite outside the support. */
+double bp_dist_to_normal(const struct bp_dist *d, double x);
+
+/* NaN or infinite where the law has none. */
+struct bp_moments bp_dist_moments(const struct bp_dist *d);
+
+#endif

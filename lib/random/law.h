@@ -1,0 +1,53 @@
+/* law.h: what a family of laws provides. A new one is a record of this type and a row of the
+ * table in dist.c; truncation, max-of, correlation and fitting then come with it. */
+#ifndef BP_RANDOM_LAW_H
+#define BP_RANDOM_LAW_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { BP_LAW_PARAMETERS = 4 };
+
+enum bp_parameter_flag {
+	BP_POSITIVE = 1,
+	BP_OPTIONAL = 2, /* has a fallback */
+	BP_KEPT = 4,     /* not settled by mean and sd, so it may be given with them */
+};
+
+struct bp_law_parameter {
+	const char *name, *alias;
+	unsigned flags;
+	double fallback;
+};
+
+struct bp_moments {
+	double mean, sd;
+};
+
+/* `par` holds the parameters in the order listed. Functions that can fail return the reason. */
+struct bp_law {
+	const char *name, *alias;
+	struct bp_law_parameter parameter[BP_LAW_PARAMETERS];
+	bool mean_suffices; /* from_moments accepts a NaN sd */
+
+	/* Conditions beyond the flags; may be NULL. */
+	const char *(*check)(const double *par);
+	/* Finds the kept parameters in par, and writes the others. sd is positive. */
+	const char *(*from_moments)(struct bp_moments m, double *par);
+	struct bp_moments (*moments)(const double *par);
+	/* x = F^-1(Phi(u)), where x may be u, and its inverse: infinite outside the support. */
+	void (*from_normal)(const double *par, size_t n, const double *u, double *x);
+	double (*to_normal)(const double *par, double x);
+	double (*log_density)(const double *par, double x);
+};
+
+extern const struct bp_law bp_law_normal, bp_law_lognormal, bp_law_constant;
+extern const struct bp_law bp_law_uniform, bp_law_triangular;
+extern const struct bp_law bp_law_gumbel, bp_law_gumbel_min, bp_law_gev, bp_law_frechet;
+extern const struct bp_law bp_law_weibull, bp_law_exponential, bp_law_rayleigh;
+extern const struct bp_law bp_law_gamma, bp_law_beta, bp_law_student;
+
+/* x = location + scale * u, where x may be u. */
+void bp_affine(double location, double scale, size_t n, const double *u, double *x);
+
+#endif

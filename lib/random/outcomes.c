@@ -1,0 +1,136 @@
+#include "random/outcomes.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "table/table.h"
+
+enum { MAX_LISTED = 10000 };
+
+/* Compiles a comma list of *count items, or of any length if that is 0. */
+static int compile_list(const struct bp_line *line, const char *text, const struct bp_scope *scope,
+			size_t *count, struct bp_expr ***list, struct bp_error *e)
+{
+	struct bp_strings items = { 0 };
+	int status = bp_line_list(line, text, *count ? *count : 1, *count ? *count : MAX_LISTED,
+				  &items, e);
+
+	if (status >= 0) {
+		*count = items.count;
+		*list = bp_alloc(items.count, sizeof **list);
+	}
+	for (size_t k = 0; status >= 0 && k < items.count; k++) {
+		(*list)[k] = bp_line_compile(line, items.item[k], scope, e);
+		status = (*list)[k] ? 0 : -1;
+	}
+	bp_strings_free(&items);
+	return status;
+}
+
+int bp_outcomes_read_list(struct bp_outcomes *o, struct bp_line *line, const struct bp_scope *scope,
+			  struct bp_error *e)
+{
+	const char *values = bp_line_need(line, "values", e);
+	const char *weights = bp_line_get(line, "weights");
+	const char *probabilities = bp_line_get(line, "probabilities");
+
+	if (!values || compile_list(line, values, scope, &o->count, &o->value, e) < 0)
+		return -1;
+	if (weights && probabilities)
+		return bp_line_fail(line, e, "give weights= or probabilities=, not both");
+	o->must_sum_to_one = probabilities;
+	o->data = bp_alloc(o->count, sizeof *o->data);
+	for (size_t k = 0; k < o->count; k++)
+		o->data[k].weight = 1;
+	if (!weights && !probabilities)
+		return 0;
+	return compile_list(line, weights ? weights : probabilities, scope, &o->count, &o->weight,
+			    e);
+}
+
+static int take_columns(struct bp_outcomes *o, const struct bp_table *table, const char *column,
+			const char *weight_column, struct bp_error *e)
+{
+	if (!column && table->header->ncolumns != 1)
+		return bp_fail(e, "it has several columns: choose one with column=");
+
+	const double *value =
+		bp_table_numbers(table, column ? column : table->header->column[0].name, e);
+	const double *weight =
+		value && weight_column ? bp_table_numbers(table, weight_column, e) : NULL;
+
+	if (!value || (weight_column && !weight))
+		return -1;
+	o->data = bp_alloc(table->rows.nrows + 1, sizeof *o->data);
+	for (size_t i = 0; i < table->rows.nrows; i++)
+		if (!isnan(value[i]))
+			o->data[o->count++] =
+				(struct bp_outcome){ value[i], weight ? weight[i] : 1 };
+	return o->count ? 0 : bp_fail(e, "the column holds no values");
+}
+
+int bp_outcomes_read_file(struct bp_outcomes *o, struct bp_line *line, struct bp_error *e)
+{
+	const char *column = bp_line_get(line, "column"), *weights = bp_line_get(line, "weights");
+	const char *file = bp_line_need(line, "file", e);
+
+	if (!file)
+		return -1;
+
+	char *path = bp_line_path(line, file + (*file == '@'));
+	struct bp_table *table = bp_table_load(path, NULL, e);
+	int status = table ? 0 : -1;
+
+	if (table && take_columns(o, table, column, weights, e) < 0)
+		status = bp_fail_in(e, "%s", path);
+	bp_table_free(table);
+	free(path);
+	return status < 0 ? bp_line_fail_in(line, e) : 0;
+}
+
+void bp_outcomes_clear(struct bp_outcomes *o)
+{
+	for (size_t k = 0; k < o->count; k++) {
+		bp_expr_free(o->value ? o->value[k] : NULL);
+		bp_expr_free(o->weight ? o->weight[k] : NULL);
+	}
+	free(o->value);
+	free(o->weight);
+	free(o->data);
+}
+
+static int check(const struct bp_outcomes *o, const struct bp_outcome *list, struct bp_error *e)
+{
+	double sum = 0;
+
+	for (size_t k = 0; k < o->count; k++) {
+		if (!isfinite(list[k].value))
+			return bp_fail(e, "value %zu is %g", k + 1, list[k].value);
+		if (!(list[k].weight >= 0))
+			return bp_fail(e, "value %zu has the weight %g", k + 1, list[k].weight);
+		sum += list[k].weight;
+	}
+	if (isinf(sum))
+		return bp_fail(e, "the weights have no finite sum");
+	if (o->must_sum_to_one && fabs(sum - 1) > 1e-6)
+		return bp_fail(e, "the probabilities sum to %.7g, not 1; weights= would scale them",
+			       sum);
+	return 0;
+}
+
+struct bp_outcome *bp_outcomes_evaluate(const struct bp_outcomes *o, const double *row,
+					struct bp_error *e)
+{
+	struct bp_outcome *list = bp_copy(o->data, o->count, sizeof *list);
+
+	for (size_t k = 0; o->value && k < o->count; k++) {
+		list[k].value = bp_expr_value(o->value[k], row);
+		if (o->weight)
+			list[k].weight = bp_expr_value(o->weight[k], row);
+	}
+	if (check(o, list, e) == 0)
+		return list;
+	free(list);
+	return NULL;
+}

@@ -1,0 +1,336 @@
+#include "random/recipe.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "base/suggest.h"
+#include "numeric/normal.h"
+#include "numeric/roots.h"
+#include "random/outcomes.h"
+
+/* Laws of steps take only the keys before MEAN. The family's own parameters come last. */
+enum key {
+	MIN,
+	MAX,
+	MAX_OF,
+	NOMINAL,
+	FRACTILE,
+	MEAN,
+	SD,
+	COV,
+	BIAS,
+	CHARACTERISTIC,
+	OWN,
+	KEYS = OWN + BP_LAW_PARAMETERS
+};
+
+static const char *const key_names[OWN] = { "min",  "max", "max-of", "nominal", "fractile",
+					    "mean", "sd",  "cov",    "bias",    "characteristic" };
+
+struct bp_recipe {
+	const struct bp_law *law; /* NULL for steps */
+	struct bp_expr *key[KEYS];
+	bool by_moments;
+	struct bp_outcomes outcomes;
+};
+
+static const char *key_name(const struct bp_recipe *r, size_t k)
+{
+	return k < OWN ? key_names[k] : r->law->parameter[k - OWN].name;
+}
+
+static size_t key_count(const struct bp_recipe *r)
+{
+	return r->law ? OWN + bp_law_parameter_count(r->law) : MEAN;
+}
+
+static int read_keys(struct bp_recipe *r, struct bp_line *line, const struct bp_scope *scope,
+		     struct bp_error *e)
+{
+	for (size_t k = 0; k < key_count(r); k++) {
+		const char *alias = k < OWN ? NULL : r->law->parameter[k - OWN].alias;
+		const char *name = key_name(r, k);
+
+		if (alias && bp_line_get(line, alias)) {
+			if (bp_line_get(line, name))
+				return bp_line_fail(line, e, "%s= is another name for %s=", alias,
+						    name);
+			name = alias;
+		}
+		if (bp_line_expr(line, name, scope, &r->key[k], e) < 0)
+			return -1;
+	}
+	return bp_line_check_keys(line, e);
+}
+
+static int fail_with_usage(const struct bp_law *law, const char *problem, const char *key,
+			   struct bp_error *e)
+{
+	struct bp_text own = { 0 }, kept = { 0 };
+
+	bp_text_add(&kept, "");
+	for (size_t k = 0; k < bp_law_parameter_count(law); k++) {
+		const struct bp_law_parameter *p = &law->parameter[k];
+		const char *format = p->flags & BP_OPTIONAL ? " [%s=]" : " %s=";
+
+		bp_text_printf(&own, format, p->name);
+		if (p->flags & BP_KEPT)
+			bp_text_printf(&kept, format, p->name);
+	}
+	bp_error_set(e, "%s %s=; %s takes either mean=%s%s, or%s", problem, key, law->name,
+		     law->mean_suffices ? "" : " with sd= or cov=", kept.data, own.data);
+	bp_text_free(&own);
+	bp_text_free(&kept);
+	return -1;
+}
+
+static int check_own_keys(const struct bp_recipe *r, struct bp_error *e)
+{
+	const bool scatter = r->key[SD] || r->key[COV];
+
+	for (size_t k = OWN; k < key_count(r); k++) {
+		const unsigned flags = r->law->parameter[k - OWN].flags;
+		const bool wanted =
+			!r->by_moments || (flags & BP_KEPT && !(r->law->mean_suffices && scatter));
+
+		if (r->key[k] && !wanted)
+			return fail_with_usage(r->law, "moments clash with", key_name(r, k), e);
+		if (!r->key[k] && wanted && !(flags & BP_OPTIONAL))
+			return fail_with_usage(r->law, "missing", key_name(r, k), e);
+	}
+	if (r->by_moments && !scatter && !r->law->mean_suffices)
+		return fail_with_usage(r->law, "missing sd= or", "cov", e);
+	if (!r->by_moments && scatter)
+		return fail_with_usage(r->law, "missing", "mean", e);
+	return 0;
+}
+
+static int check_combination(struct bp_recipe *r, struct bp_error *e)
+{
+	struct bp_expr *const *key = r->key;
+	const int means = !!key[MEAN] + !!key[BIAS] + !!key[CHARACTERISTIC];
+
+	if (key[SD] && key[COV])
+		return bp_fail(e, "give sd= or cov=, not both");
+	if (means > 1)
+		return bp_fail(e, "give only one of mean=, bias= and characteristic=");
+	if (key[BIAS] && !key[NOMINAL])
+		return bp_fail(e, "bias= needs nominal=");
+	if (key[CHARACTERISTIC] && !key[FRACTILE])
+		return bp_fail(e, "characteristic= needs fractile=");
+	if (key[NOMINAL] && key[FRACTILE])
+		return bp_fail(e, "give nominal= or fractile=, not both");
+	r->by_moments = means > 0 || (key[NOMINAL] && (key[SD] || key[COV]));
+	return r->law ? check_own_keys(r, e) : 0;
+}
+
+static int read_law(struct bp_recipe *r, const char *name, struct bp_line *line,
+		    const struct bp_scope *scope, struct bp_error *e)
+{
+	struct bp_suggestion suggestion = { .wrong = name };
+
+	if (bp_same_keyword(name, "discrete"))
+		return bp_outcomes_read_list(&r->outcomes, line, scope, e);
+	if (bp_same_keyword(name, "empirical"))
+		return bp_outcomes_read_file(&r->outcomes, line, e);
+	r->law = bp_law_find(name);
+	if (r->law)
+		return 0;
+	for (const struct bp_law *const *law = bp_laws; *law; law++)
+		bp_suggest_offer(&suggestion, (*law)->name);
+	bp_suggest_offer(&suggestion, "discrete");
+	bp_suggest_offer(&suggestion, "empirical");
+	bp_suggest_fail(&suggestion, "law", e);
+	return bp_line_fail_in(line, e);
+}
+
+struct bp_recipe *bp_recipe_new(const char *name, struct bp_line *line,
+				const struct bp_scope *scope, struct bp_error *e)
+{
+	struct bp_recipe *r = bp_alloc(1, sizeof *r);
+
+	if (read_law(r, name, line, scope, e) == 0 && read_keys(r, line, scope, e) == 0) {
+		if (check_combination(r, e) == 0)
+			return r;
+		bp_line_locate(line, e);
+	}
+	bp_recipe_free(r);
+	return NULL;
+}
+
+void bp_recipe_free(struct bp_recipe *recipe)
+{
+	if (!recipe)
+		return;
+	for (size_t k = 0; k < KEYS; k++)
+		bp_expr_free(recipe->key[k]);
+	bp_outcomes_clear(&recipe->outcomes);
+	free(recipe);
+}
+
+bool bp_recipe_is_constant(const struct bp_recipe *recipe)
+{
+	return recipe->law == &bp_law_constant;
+}
+
+static bool any_reads(struct bp_expr *const *list, size_t count, const bool *flag)
+{
+	for (size_t k = 0; list && k < count; k++) {
+		size_t ninputs = 0;
+		const size_t *input = list[k] ? bp_expr_inputs(list[k], &ninputs) : NULL;
+
+		for (size_t i = 0; i < ninputs; i++)
+			if (flag[input[i]])
+				return true;
+	}
+	return false;
+}
+
+bool bp_recipe_reads(const struct bp_recipe *recipe, const bool *flag)
+{
+	const struct bp_outcomes *o = &recipe->outcomes;
+
+	return any_reads(recipe->key, KEYS, flag) || any_reads(o->value, o->count, flag) ||
+	       any_reads(o->weight, o->count, flag);
+}
+
+/* Absent keys take their fallback, or NaN. */
+static int evaluate(const struct bp_recipe *r, const double *row, double *v, struct bp_error *e)
+{
+	for (size_t k = 0; k < KEYS; k++)
+		v[k] = NAN;
+	v[MIN] = -INFINITY;
+	v[MAX] = INFINITY;
+	v[MAX_OF] = v[BIAS] = 1;
+	for (size_t k = 0; k < key_count(r); k++) {
+		if (k >= OWN && r->law->parameter[k - OWN].flags & BP_OPTIONAL)
+			v[k] = r->law->parameter[k - OWN].fallback;
+		if (!r->key[k])
+			continue;
+		v[k] = bp_expr_value(r->key[k], row);
+		if (k == MIN || k == MAX ? isnan(v[k]) : !isfinite(v[k]))
+			return bp_fail(e, "%s is %g", key_name(r, k), v[k]);
+	}
+	if (v[COV] < 0)
+		return bp_fail(e, "cov must not be negative, but is %g", v[COV]);
+	if (v[MAX_OF] <= 0)
+		return bp_fail(e, "max-of must be positive, not %g", v[MAX_OF]);
+	if (v[FRACTILE] <= 0 || v[FRACTILE] >= 1)
+		return bp_fail(e, "fractile must lie between 0 and 1, not %g", v[FRACTILE]);
+	return 0;
+}
+
+/* The plain law with the line's scatter and the given mean. */
+static int with_mean(const struct bp_law *law, const double *v, double mean, struct bp_dist *d,
+		     struct bp_error *e)
+{
+	const double sd = isnan(v[COV]) ? v[SD] : v[COV] * fabs(mean);
+
+	if (mean == 0 && v[COV] > 0)
+		return bp_fail(e, "cov= gives no scatter when the mean is 0; use sd=");
+	return bp_dist_init_moments(d, law, v + OWN, (struct bp_moments){ mean, sd }, e);
+}
+
+struct fractile_search {
+	const struct bp_law *law;
+	const double *v;
+};
+
+static double fractile_excess(double mean, void *context)
+{
+	const struct fractile_search *s = context;
+	struct bp_error ignored;
+	struct bp_dist d;
+
+	if (with_mean(s->law, s->v, mean, &d, &ignored) < 0)
+		return NAN;
+	return bp_dist_value(&d, bp_Phiinv(s->v[FRACTILE])) - s->v[CHARACTERISTIC];
+}
+
+/* Walks from the characteristic value, with steps that double while the law exists and halve
+ * where it does not, until the fractile passes it. NaN if it never does. */
+static double mean_from_characteristic(const struct bp_law *law, const double *v)
+{
+	struct fractile_search search = { law, v };
+	struct bp_bracket k = { .a = v[CHARACTERISTIC] };
+
+	k.fa = fractile_excess(k.a, &search);
+
+	double step = -k.fa;
+
+	for (int tries = 0; tries < 100 && !isnan(step); tries++) {
+		k.b = k.a + step;
+		k.fb = fractile_excess(k.b, &search);
+		if (k.fa * k.fb <= 0)
+			return bp_root_refine(fractile_excess, &search, k, 0);
+		step *= isnan(k.fb) ? 0.5 : 2;
+		if (!isnan(k.fb))
+			k = (struct bp_bracket){ .a = k.b, .fa = k.fb };
+	}
+	return NAN;
+}
+
+static int make_plain(const struct bp_recipe *r, const double *v, struct bp_dist *d,
+		      struct bp_error *e)
+{
+	if (!r->by_moments)
+		return bp_dist_init(d, r->law, v + OWN, e);
+	if (!r->key[CHARACTERISTIC])
+		return with_mean(r->law, v, r->key[MEAN] ? v[MEAN] : v[NOMINAL] * v[BIAS], d, e);
+	if (with_mean(r->law, v, v[CHARACTERISTIC], d, e) < 0)
+		return -1;
+
+	const double mean = mean_from_characteristic(r->law, v);
+
+	if (isnan(mean))
+		return bp_fail(e, "no %s law with this scatter has %g as its %g fractile",
+			       r->law->name, v[CHARACTERISTIC], v[FRACTILE]);
+	return with_mean(r->law, v, mean, d, e);
+}
+
+static int make_steps(const struct bp_recipe *r, const double *row, const double *v,
+		      struct bp_dist *d, struct bp_error *e)
+{
+	struct bp_outcome *list = bp_outcomes_evaluate(&r->outcomes, row, e);
+
+	if (!list)
+		return -1;
+	*d = (struct bp_dist){ .steps = bp_steps_new(list, r->outcomes.count, v[MIN], v[MAX],
+						     v[MAX_OF]) };
+	free(list);
+	return d->steps ? 0 : bp_fail(e, "no value is left with any probability");
+}
+
+static int move_moments(struct bp_dist *d, struct bp_moments shift, struct bp_error *e)
+{
+	struct bp_moments m = bp_dist_moments(d);
+
+	if (!isfinite(m.sd))
+		return bp_fail(e, "its law has no sd");
+	m.mean += shift.mean;
+	m.sd += shift.sd;
+	return bp_dist_init_moments(d, d->law, d->par, m, e);
+}
+
+int bp_recipe_make(const struct bp_recipe *recipe, const double *row, struct bp_moments shift,
+		   struct bp_dist *d, double *nominal, struct bp_error *e)
+{
+	const bool shifted = shift.mean != 0 || shift.sd != 0;
+	double v[KEYS];
+
+	if (shifted && !recipe->law)
+		return bp_fail(e, "the moments of a list of values cannot be moved");
+	if (evaluate(recipe, row, v, e) < 0 ||
+	    (recipe->law ? make_plain(recipe, v, d, e) : make_steps(recipe, row, v, d, e)) < 0)
+		return -1;
+	if (recipe->key[CHARACTERISTIC])
+		*nominal = v[CHARACTERISTIC];
+	else if (recipe->key[FRACTILE])
+		*nominal = bp_dist_value(d, bp_Phiinv(v[FRACTILE]));
+	else
+		*nominal = v[NOMINAL];
+	if (shifted && move_moments(d, shift, e) < 0)
+		return -1;
+	return recipe->law ? bp_dist_restrict(d, v[MIN], v[MAX], v[MAX_OF], e) : 0;
+}

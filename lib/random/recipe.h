@@ -1,0 +1,31 @@
+/* recipe.h: a law as a line states it, `gumbel mean=load cov=0.2 max-of=50`, its numbers still
+ * expressions. Threads may share one. */
+#ifndef BP_RANDOM_RECIPE_H
+#define BP_RANDOM_RECIPE_H
+
+#include <stdbool.h>
+
+#include "base/text.h"
+#include "keyfile/keyfile.h"
+#include "random/dist.h"
+
+struct bp_recipe;
+
+/* Reads the keys that belong to the law `name`, and refuses any on the line that neither it nor
+ * the caller has asked for. Errors are located. The caller releases the result. */
+struct bp_recipe *bp_recipe_new(const char *name, struct bp_line *line,
+				const struct bp_scope *scope, struct bp_error *e);
+void bp_recipe_free(struct bp_recipe *recipe); /* NULL is allowed */
+
+/* Whether it names the law `constant`. */
+bool bp_recipe_is_constant(const struct bp_recipe *recipe);
+
+/* Whether it reads a slot whose flag is set. */
+bool bp_recipe_reads(const struct bp_recipe *recipe, const bool *flag);
+
+/* Makes the law for one row of slots, with its mean and sd moved by `shift`. The caller clears
+ * *d after a success. *nominal is NaN unless the line gives one. Errors are not located. */
+int bp_recipe_make(const struct bp_recipe *recipe, const double *row, struct bp_moments shift,
+		   struct bp_dist *d, double *nominal, struct bp_error *e);
+
+#endif

@@ -1,0 +1,117 @@
+#include "random/steps.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "numeric/normal.h"
+#include "random/score.h"
+
+static int by_value(const void *a, const void *b)
+{
+	const double x = ((const struct bp_outcome *)a)->value;
+	const double y = ((const struct bp_outcome *)b)->value;
+
+	return (x > y) - (x < y);
+}
+
+/* Sorts, drops what cannot occur and joins equal values. Returns how many are left. */
+static size_t tidy(struct bp_outcome *outcome, size_t count, double min, double max)
+{
+	size_t kept = 0;
+
+	qsort(outcome, count, sizeof *outcome, by_value);
+	for (size_t k = 0; k < count; k++) {
+		if (outcome[k].weight == 0 || outcome[k].value < min || outcome[k].value > max)
+			continue;
+		if (kept > 0 && outcome[kept - 1].value == outcome[k].value)
+			outcome[kept - 1].weight += outcome[k].weight;
+		else
+			outcome[kept++] = outcome[k];
+	}
+	return kept;
+}
+
+static double probability(const struct bp_steps *steps, size_t k)
+{
+	const double low = k > 0 ? steps->top[k - 1] : -INFINITY, high = steps->top[k];
+
+	return low > 0 ? bp_Phi(-low) - bp_Phi(-high) : bp_Phi(high) - bp_Phi(low);
+}
+
+static struct bp_moments moments(const struct bp_steps *steps)
+{
+	double mean = 0, variance = 0;
+
+	for (size_t k = 0; k < steps->count; k++)
+		mean += probability(steps, k) * steps->value[k];
+	for (size_t k = 0; k < steps->count; k++)
+		variance += probability(steps, k) * pow(steps->value[k] - mean, 2);
+	return (struct bp_moments){ mean, sqrt(variance) };
+}
+
+struct bp_steps *bp_steps_new(struct bp_outcome *outcome, size_t count, double min, double max,
+			      double max_of)
+{
+	count = tidy(outcome, count, min, max);
+	if (count == 0)
+		return NULL;
+
+	struct bp_steps *steps = bp_alloc(1, sizeof *steps);
+	double total = 0, below = 0;
+
+	steps->count = count;
+	steps->value = bp_alloc(count, sizeof *steps->value);
+	steps->top = bp_alloc(count, sizeof *steps->top);
+	for (size_t k = count; k-- > 0;) {
+		steps->top[k] = total; /* for now, the weight above */
+		total += outcome[k].weight;
+	}
+	for (size_t k = 0; k < count; k++) {
+		below += outcome[k].weight;
+		steps->value[k] = outcome[k].value;
+		steps->top[k] = bp_score_of_log(-max_of * log1p(steps->top[k] / below));
+	}
+	steps->moments = moments(steps);
+	return steps;
+}
+
+void bp_steps_free(struct bp_steps *steps)
+{
+	if (!steps)
+		return;
+	free(steps->value);
+	free(steps->top);
+	free(steps);
+}
+
+/* The first of an ascending list that is at least x, or the last. */
+static size_t first_reaching(const double *list, size_t count, double x)
+{
+	size_t first = 0;
+
+	while (count > 1) {
+		const size_t half = count / 2;
+
+		first += list[first + half - 1] < x ? half : 0;
+		count -= half;
+	}
+	return first;
+}
+
+double bp_steps_value(const struct bp_steps *steps, double u)
+{
+	return isnan(u) ? u : steps->value[first_reaching(steps->top, steps->count, u)];
+}
+
+double bp_steps_score(const struct bp_steps *steps, double x)
+{
+	if (!(x >= steps->value[0] && x <= steps->value[steps->count - 1]))
+		return (x - steps->value[0]) * INFINITY;
+
+	const size_t k = first_reaching(steps->value, steps->count, x);
+	const double low = k > 0 ? steps->top[k - 1] : -INFINITY, high = steps->top[k];
+
+	return bp_score_of_tails(log((bp_Phi(low) + bp_Phi(high)) / 2),
+				 log((bp_Phi(-low) + bp_Phi(-high)) / 2));
+}
