@@ -20,6 +20,7 @@ struct bp_symbol {
 	double value;        /* of a constant */
 	size_t first, width; /* the slots of a number, vector or word */
 	const char *reason;  /* the error given when a refused name is used; copied */
+	const char *formula; /* private: see bp_scope_define */
 	bool *used;          /* if not NULL, set when an expression uses the name */
 };
 
@@ -34,6 +35,12 @@ void bp_scope_free(struct bp_scope *scope); /* NULL is allowed */
 void bp_scope_set(struct bp_scope *scope, const char *name, struct bp_symbol symbol);
 void bp_scope_set_constant(struct bp_scope *scope, const char *name, double value);
 void bp_scope_set_slot(struct bp_scope *scope, const char *name, size_t slot);
+
+/* Names an expression of what the scope holds now: a constant if it is one (*value is then set),
+ * otherwise a formula that is expanded wherever the name is used (its kind is a number or a
+ * vector, but it has no slots). */
+int bp_scope_define(struct bp_scope *scope, const char *name, const char *text, double *value,
+                    struct bp_error *e);
 
 /* NULL if unknown; valid until the scope changes. Resolvers are not asked. */
 const struct bp_symbol *bp_scope_find(const struct bp_scope *scope, const char *name);

@@ -12,7 +12,7 @@
 struct bp_scope *bp_scope_of(const struct bp_header *header, struct bp_args *args);
 
 /* Takes `param NAME = EXPR` of a model file. A column or -D of that name wins; otherwise NAME
- * becomes a constant. `lower=` and `upper=` are accepted and ignored. */
+ * becomes a constant, or a formula of columns. `lower=` and `upper=` are accepted and ignored. */
 int bp_scope_add_param(struct bp_scope *scope, struct bp_line *line, struct bp_error *e);
 
 /* The kind of column that holds an expression's result. */

@@ -1,0 +1,496 @@
+/* Recursive descent from text to a graph. */
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/encoding.h"
+#include "base/map.h"
+#include "base/number.h"
+#include "base/text.h"
+#include "base/words.h"
+#include "expr/graph.h"
+
+struct parser {
+	struct bp_graph graph;
+	const struct bp_scope *scope;
+	char *text;
+	const char *at, *statement;
+	size_t depth, brackets;
+	bool in_program; /* where a line end outside brackets ends a statement */
+	struct bp_map *assigned, *expanded;
+	struct bp_value *assignment, *expansion;
+};
+
+static struct bp_value parse_expression(struct parser *p, int least_precedence);
+
+static void skip_space(struct parser *p, bool across_lines)
+{
+	across_lines = across_lines || p->brackets || !p->in_program;
+	for (;;) {
+		if (*p->at == '#')
+			p->at += strcspn(p->at, "\n");
+		else if (p->at[0] == '\\' && p->at[1] == '\n')
+			p->at += 2;
+		else if (isspace((unsigned char)*p->at) && (across_lines || *p->at != '\n'))
+			p->at++;
+		else
+			return;
+	}
+}
+
+static bool accept(struct parser *p, const char *token)
+{
+	if (p->graph.failed)
+		return false;
+	skip_space(p, false);
+	if (strncmp(p->at, token, strlen(token)) != 0)
+		return false;
+	p->at += strlen(token);
+	return true;
+}
+
+static struct bp_value unexpected(struct parser *p, const char *wanted)
+{
+	const char *c = p->at;
+	const int shown = (int)bp_min_size(strcspn(c, "\n"), 20);
+
+	if (!shown)
+		return bp_graph_fail(&p->graph, "%s is missing at the end", wanted);
+	if (*c == ',' && c > p->text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]))
+		return bp_graph_fail(&p->graph, "a decimal comma is not allowed here; write a point");
+	return bp_graph_fail(&p->graph, "%s is expected before '%.*s'%s", wanted, shown, c,
+	                     *c == '=' ? " (compare with ==)" : "");
+}
+
+static bool starts_name(char c)
+{
+	return isalpha((unsigned char)c) || c == '_' || c & 0x80;
+}
+
+/* The length of the plain or backquoted name at c, or 0. */
+static size_t name_length(const char *c)
+{
+	size_t n = 0;
+
+	if (*c == '`') {
+		n = strcspn(c + 1, "`\n");
+		return n && c[n + 1] == '`' ? n + 2 : 0;
+	}
+	while (starts_name(c[n]) || (n && (isdigit((unsigned char)c[n]) || c[n] == '.')))
+		n++;
+	return n;
+}
+
+static char *copy_name(const char *c, size_t length)
+{
+	return *c == '`' ? bp_strndup(c + 1, length - 2) : bp_strndup(c, length);
+}
+
+/* Items up to the closing bracket, in an array that the caller frees. */
+static struct bp_value *parse_list(struct parser *p, const char *close, size_t *count)
+{
+	struct bp_value *item = NULL;
+
+	p->brackets++;
+	*count = 0;
+	do {
+		item = bp_grow(item, *count, sizeof *item);
+		item[(*count)++] = parse_expression(p, 0);
+	} while (accept(p, ","));
+	if (!accept(p, close))
+		unexpected(p, *close == ')' ? "')'" : "']'");
+	p->brackets--;
+	return item;
+}
+
+/* Returns whether a resolver answered, with a value or with an error. */
+static bool resolve(struct parser *p, const char *name, const struct bp_strings *arguments,
+                    struct bp_value *value)
+{
+	static const char *const none[] = { NULL };
+	struct bp_symbol symbol = { 0 };
+	struct bp_error e;
+	const char *const *list = !arguments ? NULL : arguments->count ? (const char *const *)arguments->item : none;
+	const int found = bp_scope_resolve(p->scope, name, arguments ? arguments->count : 0, list, &symbol, &e);
+
+	if (found)
+		*value = found < 0 ? bp_graph_fail(&p->graph, "%s", e.text)
+		                   : bp_graph_symbol(&p->graph, &symbol);
+	return found != 0;
+}
+
+static struct bp_value unknown(struct parser *p, const char *name, bool function)
+{
+	struct bp_suggestion s = { .wrong = name };
+	struct bp_error e;
+
+	for (size_t i = 0; !function && i < bp_map_count(p->assigned); i++)
+		bp_suggest_offer(&s, bp_map_key(p->assigned, i));
+	bp_scope_offer(p->scope, function, &s);
+	if (function)
+		bp_graph_offer_functions(&s);
+	bp_suggest_fail(&s, function ? "function" : "name", &e);
+	if (s.best && name_length(s.best) != strlen(s.best))
+		return bp_graph_fail(&p->graph, "%s Write it as `%s`", e.text, s.best);
+	return bp_graph_fail(&p->graph, "%s", e.text);
+}
+
+static struct bp_value parse_foreign_call(struct parser *p, const char *name)
+{
+	struct bp_strings arguments = { 0 };
+	struct bp_value value;
+	const char *start = p->at;
+
+	for (size_t open = 1; *p->at && (open += (*p->at == '(') - (*p->at == ')'));)
+		p->at++;
+	if (!*p->at)
+		return unexpected(p, "')'");
+	char *inside = bp_strndup(start, (size_t)(p->at++ - start));
+
+	if (*bp_trim(inside))
+		bp_strings_split(&arguments, inside, ',');
+	if (!resolve(p, name, &arguments, &value))
+		value = unknown(p, name, true);
+	bp_strings_free(&arguments);
+	free(inside);
+	return value;
+}
+
+static struct bp_value parse_call(struct parser *p, const char *name)
+{
+	size_t count;
+
+	if (!starts_name(*name) || !bp_graph_has_function(name))
+		return parse_foreign_call(p, name);
+	struct bp_value *argument = parse_list(p, ")", &count);
+	const struct bp_value value = bp_graph_call(&p->graph, name, count, argument);
+
+	free(argument);
+	return value;
+}
+
+/* A lone element of a vector, such as resin[3], is a column with that whole name. */
+static const struct bp_symbol *find_with_subscript(struct parser *p, const char *name)
+{
+	const size_t length = *p->at == '[' ? 2 + strspn(p->at + 1, "0123456789") : 0;
+
+	if (!length || p->at[length - 1] != ']')
+		return NULL;
+	char *whole = bp_format("%s%.*s", name, (int)length, p->at);
+	const struct bp_symbol *symbol = bp_scope_find(p->scope, whole);
+
+	free(whole);
+	p->at += symbol ? length : 0;
+	return symbol;
+}
+
+/* Each formula is expanded once, so that a chain of them costs no more than its length. */
+static struct bp_value expand(struct parser *p, const char *formula)
+{
+	const char *resume = p->at;
+	size_t i;
+
+	if (bp_map_find(p->expanded, &formula, sizeof formula, &i))
+		return p->expansion[i];
+	char *plain = bp_strdup(formula);
+
+	bp_plain_punctuation(plain);
+	p->at = plain;
+	const struct bp_value value = parse_expression(p, 0);
+
+	p->at = resume;
+	free(plain);
+	if (p->graph.failed)
+		return value;
+	i = bp_map_add(p->expanded, &formula, sizeof formula);
+	p->expansion = bp_grow(p->expansion, i, sizeof *p->expansion);
+	return p->expansion[i] = value;
+}
+
+static struct bp_value look_up(struct parser *p, const char *name)
+{
+	struct bp_value value;
+	size_t i;
+	double x;
+
+	if (bp_map_find(p->assigned, name, strlen(name), &i))
+		return p->assignment[i];
+	const struct bp_symbol *symbol = find_with_subscript(p, name);
+
+	if (symbol || (symbol = bp_scope_find(p->scope, name)))
+		return symbol->formula ? expand(p, symbol->formula) : bp_graph_symbol(&p->graph, symbol);
+	if (strcmp(name, "pi") == 0)
+		return bp_graph_constant(&p->graph, BP_PI);
+	if (bp_number_parse(name, &x) && !isfinite(x))
+		return bp_graph_constant(&p->graph, x);
+	return resolve(p, name, NULL, &value) ? value : unknown(p, name, false);
+}
+
+static struct bp_value parse_name(struct parser *p)
+{
+	const size_t length = name_length(p->at);
+	char *name = copy_name(p->at, length);
+
+	p->at += length;
+	const struct bp_value value = accept(p, "(") ? parse_call(p, name) : look_up(p, name);
+
+	free(name);
+	return value;
+}
+
+static struct bp_value parse_word(struct parser *p)
+{
+	const char *close = strchr(p->at + 1, *p->at);
+
+	if (!close)
+		return bp_graph_fail(&p->graph, "a quote (%c) is not closed", *p->at);
+	char *text = bp_strndup(p->at + 1, (size_t)(close - p->at - 1));
+	struct bp_value value = bp_graph_constant(&p->graph, bp_word(text));
+
+	free(text);
+	p->at = close + 1;
+	value.kind = BP_SYMBOL_WORD;
+	return value;
+}
+
+static struct bp_value parse_bracketed(struct parser *p, bool vector)
+{
+	size_t count;
+	struct bp_value *item = parse_list(p, vector ? "]" : ")", &count);
+	const struct bp_value value = vector ? bp_graph_join(&p->graph, count, item) : item[0];
+
+	free(item);
+	if (!vector && count > 1)
+		return bp_graph_fail(&p->graph, "a comma stands between parentheses; write decimals "
+		                                "with a point, and a vector as [a, b]");
+	return value;
+}
+
+static struct bp_value parse_primary(struct parser *p)
+{
+	const char *end;
+	double x;
+
+	if (name_length(p->at))
+		return parse_name(p);
+	if (*p->at == '"' || *p->at == '\'')
+		return parse_word(p);
+	if (*p->at == '(' || *p->at == '[')
+		return parse_bracketed(p, *p->at++ == '[');
+	if (!(end = bp_number_scan(p->at, &x)))
+		return unexpected(p, "a value");
+	p->at = end;
+	return bp_graph_constant(&p->graph, x);
+}
+
+static struct bp_value parse_subscripts(struct parser *p, struct bp_value value)
+{
+	while (accept(p, "[")) {
+		p->brackets++;
+		const struct bp_value index = parse_expression(p, 0);
+
+		value = accept(p, ":") ? bp_graph_slice(&p->graph, value, index, parse_expression(p, 0))
+		                       : bp_graph_index(&p->graph, value, index);
+		if (!accept(p, "]"))
+			unexpected(p, "']'");
+		p->brackets--;
+	}
+	return value;
+}
+
+/* Signs, and powers, which bind tighter than a sign on their left. */
+static struct bp_value parse_unary(struct parser *p)
+{
+	struct bp_graph *g = &p->graph;
+	struct bp_value value;
+
+	if (g->failed || p->depth > BP_EXPR_MAX_DEPTH)
+		return bp_graph_fail(g, "nested deeper than the limit of %d", BP_EXPR_MAX_DEPTH);
+	p->depth++;
+	skip_space(p, true);
+	if (accept(p, "-")) {
+		value = bp_graph_unary(g, "(-)", parse_unary(p));
+	} else if (accept(p, "!")) {
+		value = bp_graph_unary(g, "!", parse_unary(p));
+	} else if (accept(p, "+")) {
+		value = parse_unary(p);
+	} else {
+		value = parse_subscripts(p, parse_primary(p));
+		if (accept(p, "^") || accept(p, "**"))
+			value = bp_graph_power(g, value, parse_unary(p));
+	}
+	p->depth--;
+	return value;
+}
+
+static struct bp_value parse_expression(struct parser *p, int least_precedence)
+{
+	enum { COMPARISON = 3 };
+	static const struct {
+		const char *token;
+		int precedence;
+	} operators[] = {
+		{ "||", 1 }, { "&&", 2 }, { "<=", 3 }, { ">=", 3 }, { "==", 3 }, { "!=", 3 },
+		{ "<", 3 },  { ">", 3 },  { "+", 4 },  { "-", 4 },  { "*", 5 },  { "/", 5 },
+	};
+	struct bp_value left = parse_unary(p);
+
+	for (int previous = 0;;) {
+		size_t i = 0;
+
+		while (i < BP_COUNT(operators) &&
+		       (operators[i].precedence < least_precedence || !accept(p, operators[i].token)))
+			i++;
+		if (i == BP_COUNT(operators))
+			return left;
+		if (previous == COMPARISON && operators[i].precedence == COMPARISON)
+			return bp_graph_fail(&p->graph, "comparisons do not chain; join them with &&");
+		previous = operators[i].precedence;
+		left = bp_graph_binary(&p->graph, operators[i].token, left,
+		                       parse_expression(p, previous + 1));
+	}
+}
+
+static void parse_assignment(struct parser *p)
+{
+	const size_t length = name_length(p->at), count = bp_map_count(p->assigned);
+
+	p->statement = p->at;
+	p->at += length;
+	if (!length || !accept(p, "=") || *p->at == '=') {
+		bp_graph_fail(&p->graph, "a statement has the form NAME = EXPRESSION");
+		return;
+	}
+	const struct bp_value value = parse_expression(p, 0);
+	char *name = copy_name(p->statement, length);
+	const size_t i = bp_map_add(p->assigned, name, strlen(name));
+
+	free(name);
+	if (i == count)
+		p->assignment = bp_grow(p->assignment, count, sizeof *p->assignment);
+	p->assignment[i] = value;
+	skip_space(p, false);
+	if (*p->at && *p->at != ';' && *p->at != '\n')
+		unexpected(p, "an operator");
+}
+
+static void start(struct parser *p, const char *text, const struct bp_scope *scope,
+                  struct bp_error *e)
+{
+	*p = (struct parser){ .scope = scope, .text = bp_strdup(text), .assigned = bp_map_new(), .expanded = bp_map_new() };
+	bp_plain_punctuation(p->text);
+	p->at = p->statement = p->text;
+	bp_graph_start(&p->graph, e);
+	p->graph.size = bp_scope_size(scope);
+}
+
+static void locate_error(const struct parser *p, const char *file, struct bp_error *e)
+{
+	const size_t length = strcspn(p->statement, p->in_program ? ";\n" : "\n");
+	size_t line = 1;
+
+	bp_error_prefix(e, "in '%.*s%s'", (int)bp_min_size(length, 60), p->statement,
+	                length > 60 ? "..." : "");
+	for (const char *c = p->text; c < p->statement; c++)
+		line += *c == '\n';
+	if (file)
+		bp_error_prefix(e, "%s:%zu", file, line);
+}
+
+static struct bp_expr *finish(struct parser *p, size_t count, const struct bp_value *value,
+                              const char *file)
+{
+	struct bp_expr *expr = NULL;
+	size_t width = 0;
+
+	for (size_t i = 0; i < count; i++)
+		width += value[i].width;
+	if (width > BP_EXPR_MAX_OPERATIONS)
+		bp_graph_fail(&p->graph, "more than the limit of %d results", BP_EXPR_MAX_OPERATIONS);
+	if (p->graph.failed)
+		locate_error(p, file, p->graph.e);
+	else
+		expr = bp_graph_compile(&p->graph, count, value, p->in_program ? p->assigned : NULL);
+	bp_graph_free(&p->graph);
+	bp_map_free(p->assigned);
+	bp_map_free(p->expanded);
+	free(p->assignment);
+	free(p->expansion);
+	free(p->text);
+	return expr;
+}
+
+static struct bp_expr *compile_one(const char *text, const struct bp_scope *scope, bool only_number,
+                                   struct bp_error *e)
+{
+	struct parser p;
+
+	start(&p, text, scope, e);
+	const struct bp_value value = parse_expression(&p, 0);
+
+	skip_space(&p, true);
+	if (*p.at)
+		unexpected(&p, "an operator");
+	if (only_number && value.kind == BP_SYMBOL_WORD)
+		bp_graph_fail(&p.graph, "a number is needed, but this is a word");
+	if (only_number && value.width > 1)
+		bp_graph_fail(&p.graph, "one number is needed, but this is a vector of %zu", value.width);
+	return finish(&p, 1, &value, NULL);
+}
+
+struct bp_expr *bp_expr_compile(const char *text, const struct bp_scope *scope, struct bp_error *e)
+{
+	return compile_one(text, scope, false, e);
+}
+
+struct bp_expr *bp_expr_compile_number(const char *text, const struct bp_scope *scope,
+                                       struct bp_error *e)
+{
+	return compile_one(text, scope, true, e);
+}
+
+struct bp_expr *bp_expr_compile_program(const char *text, const char *file,
+                                        const struct bp_scope *scope, struct bp_error *e)
+{
+	struct parser p;
+
+	start(&p, text, scope, e);
+	p.in_program = true;
+	for (skip_space(&p, true); *p.at && !p.graph.failed; skip_space(&p, true))
+		if (!accept(&p, ";"))
+			parse_assignment(&p);
+	if (!bp_map_count(p.assigned))
+		bp_graph_fail(&p.graph, "the program assigns nothing");
+	return finish(&p, bp_map_count(p.assigned), p.assignment, file);
+}
+
+int bp_expr_constant(const char *text, const struct bp_scope *scope, double *value,
+                     struct bp_error *e)
+{
+	size_t ninputs;
+
+	if (isdigit((unsigned char)text[*text == '-']) && bp_number_parse(text, value))
+		return 0;
+	struct bp_expr *expr = bp_expr_compile_number(text, scope, e);
+
+	if (!expr)
+		return -1;
+	bp_expr_inputs(expr, &ninputs);
+	if (!ninputs)
+		*value = bp_expr_value(expr, NULL);
+	bp_expr_free(expr);
+	return ninputs ? bp_fail(e, "'%.60s' must be a constant, but it varies from row to row", text) : 0;
+}
+
+const char *bp_expr_split_name(const char *text, char **name)
+{
+	const char *first = text + strspn(text, " \t");
+	const size_t length = name_length(first);
+	const char *equals = first + length + strspn(first + length, " \t");
+	const bool named = length && equals[0] == '=' && equals[1] != '=';
+
+	*name = named ? copy_name(first, length) : NULL;
+	return named ? equals + 1 + strspn(equals + 1, " \t") : text;
+}

@@ -1,0 +1,19 @@
+/* heading.h: tells titles, names and units from the rows of a text table. Private. */
+#ifndef BP_HEADING_H
+#define BP_HEADING_H
+
+#include "table/survey.h"
+
+struct bp_heading {
+	struct bp_strings names; /* one a field, "" if unnamed; none if there is no header */
+	size_t line;             /* of the names, or of the fault; from 0 */
+	size_t end;              /* the lines before the rows */
+	size_t first_row;        /* as a record of the survey */
+};
+
+/* The survey must have a record. A line that might be a row is never passed over in silence. */
+int bp_heading_find(const struct bp_survey *survey, const struct bp_strings *lines,
+                    const struct bp_read_options *options, struct bp_heading *heading,
+                    struct bp_error *e);
+
+#endif

@@ -1,0 +1,28 @@
+/* layout.h: works out from its first lines how a text table is laid out. Private. */
+#ifndef BP_LAYOUT_H
+#define BP_LAYOUT_H
+
+#include "base/args.h"
+#include "table/header.h"
+#include "table/lines.h"
+
+enum bp_field_role {
+	BP_FIELD_NUMBER,
+	BP_FIELD_WORD,
+	BP_FIELD_INDEX, /* unnamed row numbers: dropped */
+	BP_FIELD_BLANK, /* unnamed and empty: dropped, and must stay empty */
+};
+
+struct bp_layout {
+	char delimiter;
+	int mark;      /* BP_POINT, BP_COMMA, or -1 until a cell shows it */
+	bool grouping; /* the other mark is known to separate thousands */
+	size_t nfields;
+	enum bp_field_role *role; /* the caller frees it */
+};
+
+/* Fills the layout and the header, and leaves `lines` at the first row. */
+int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *options,
+                     struct bp_layout *layout, struct bp_header *header, struct bp_error *e);
+
+#endif

@@ -1,0 +1,233 @@
+#include "table/survey.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+enum { MOST_LINES_IN_CELL = 50 };
+
+const char *bp_comment_text(const char *line)
+{
+	const char *c = line + strspn(line, " ");
+
+	if (*c != '#' || isdigit((unsigned char)c[1]))
+		return NULL;
+	/* A spreadsheet's error value: #N/A, #DIV/0!, #NAME? */
+	const size_t code = strspn(c + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+
+	if (code > 1 && (c[2] == '/' || c[1 + code] == '!' || c[1 + code] == '?'))
+		return NULL;
+	return c + strspn(c, "#");
+}
+
+static enum bp_cell_class classify(const char *cell, char decimal)
+{
+	const struct bp_reading r = bp_cell_read(cell);
+
+	if (r.missing)
+		return *cell ? BP_CELL_MISSING : BP_CELL_EMPTY;
+	return (r.valid[BP_POINT] && decimal != ',') || (r.valid[BP_COMMA] && decimal != '.')
+	               ? BP_CELL_NUMBER
+	               : BP_CELL_WORD;
+}
+
+/* A quote that is never closed is left for the reader to report. */
+static void split_record(struct bp_record *r, const struct bp_strings *lines, char delimiter)
+{
+	struct bp_text joined = { 0 };
+	bool closed = false;
+
+	while (!closed && r->nlines < MOST_LINES_IN_CELL && r->line + r->nlines < lines->count) {
+		bp_text_printf(&joined, "%s%s", r->nlines ? "\n" : "", lines->item[r->line + r->nlines]);
+		r->nlines++;
+		closed = bp_cells_split(&r->cells, joined.data, delimiter);
+	}
+	bp_text_free(&joined);
+	if (!closed) {
+		r->nlines = 1;
+		bp_cells_split(&r->cells, lines->item[r->line], delimiter);
+	}
+}
+
+static void classify_record(struct bp_record *r, char decimal)
+{
+	r->count = r->cells.count;
+	r->class = bp_alloc(r->count, 1);
+	for (size_t k = 0; k < r->count; k++) {
+		r->class[k] = (unsigned char)classify(r->cells.text[k], decimal);
+		r->nnumbers += r->class[k] == BP_CELL_NUMBER;
+		r->nwords += r->class[k] == BP_CELL_WORD;
+		r->filled = r->class[k] == BP_CELL_EMPTY ? r->filled : k + 1;
+	}
+}
+
+/* Lines that hold a number outvote titles and headers; a tie goes to the later line. */
+static void find_width(struct bp_survey *s)
+{
+	size_t widest = 0, most = 0;
+	bool any_number = false;
+
+	for (size_t i = 0; i < s->nrecords; i++) {
+		widest = bp_max_size(widest, s->record[i].count);
+		any_number = any_number || s->record[i].nnumbers;
+	}
+	size_t *votes = bp_alloc(widest + 1, sizeof *votes);
+
+	for (size_t i = 0; i < s->nrecords; i++) {
+		const struct bp_record *r = &s->record[i];
+
+		if ((votes[r->count] += r->nnumbers || !any_number ? 3 : 2) >= most) {
+			most = votes[r->count];
+			s->width = r->count;
+		}
+	}
+	free(votes);
+}
+
+/* Counts from the first full line that holds a number, so that names and units have no vote. */
+static void find_numeric_columns(struct bp_survey *s)
+{
+	ptrdiff_t *lead = bp_alloc(s->width, sizeof *lead);
+	bool started = false;
+
+	s->numeric = bp_alloc(s->width, sizeof *s->numeric);
+	for (size_t i = 0; i < s->nrecords; i++) {
+		const struct bp_record *r = &s->record[i];
+
+		s->nregular += r->count == s->width;
+		started = started || (r->count == s->width && r->nnumbers);
+		for (size_t k = 0; started && r->count == s->width && k < s->width; k++) {
+			lead[k] += (r->class[k] == BP_CELL_NUMBER) - (r->class[k] == BP_CELL_WORD && r->nnumbers);
+			s->numeric[k] |= r->class[k] == BP_CELL_NUMBER;
+		}
+	}
+	for (size_t k = 0; k < s->width; k++)
+		s->nnumeric += s->numeric[k] = s->numeric[k] && lead[k] >= 0;
+	free(lead);
+}
+
+static struct bp_survey survey_by(const struct bp_strings *lines, char delimiter, char decimal)
+{
+	struct bp_survey s = { .delimiter = delimiter };
+
+	for (size_t i = 0; i < lines->count;) {
+		struct bp_record r = { .line = i };
+
+		if (bp_comment_text(lines->item[i]) ||
+		    (!s.nrecords && lines->item[i][0] == '%' && lines->item[i][1] == ' ')) {
+			i++;
+			continue;
+		}
+		split_record(&r, lines, delimiter);
+		i += r.nlines;
+		if (bp_cells_are_blank(&r.cells)) {
+			bp_cells_free(&r.cells);
+			continue;
+		}
+		classify_record(&r, decimal);
+		s.record = bp_grow(s.record, s.nrecords, sizeof *s.record);
+		s.record[s.nrecords++] = r;
+	}
+	find_width(&s);
+	find_numeric_columns(&s);
+	return s;
+}
+
+void bp_survey_free(struct bp_survey *survey)
+{
+	for (size_t i = 0; i < survey->nrecords; i++) {
+		bp_cells_free(&survey->record[i].cells);
+		free(survey->record[i].class);
+	}
+	free(survey->record);
+	free(survey->numeric);
+}
+
+/* How well a delimiter explains the lines: from the first row of numbers on they are equally wide
+ * and numeric, and a line of as many names precedes them. */
+static double merit(const struct bp_survey *s, bool *named)
+{
+	size_t first = 0, nregular = 0, nnumbers = 0;
+
+	*named = false;
+	for (; first < s->nrecords; first++) {
+		const struct bp_record *r = &s->record[first];
+
+		if (r->count == s->width && r->nnumbers)
+			break;
+		*named = *named || (r->count == s->width && r->nwords) ||
+		         (s->delimiter == BP_BLANKS && r->count > s->width && s->width > 1);
+	}
+	if (first == s->nrecords)
+		return 4.0 * (double)s->nregular / (double)s->nrecords + 0.6;
+	for (size_t i = first; i < s->nrecords; i++) {
+		nregular += s->record[i].count == s->width;
+		nnumbers += s->record[i].count == s->width ? s->record[i].nnumbers : 0;
+	}
+	return 4.0 * (double)nregular / (double)(s->nrecords - first) +
+	       (double)nnumbers / (double)(nregular * s->width) + (*named ? 0.6 : 0);
+}
+
+static bool occurs(const struct bp_strings *lines, char delimiter)
+{
+	for (size_t i = 0; i < lines->count; i++)
+		if (delimiter == BP_NO_DELIMITER || strchr(lines->item[i], delimiter == BP_WIDE_BLANKS ? ' ' : delimiter) ||
+		    (delimiter == BP_BLANKS && strchr(lines->item[i], '\t')))
+			return true;
+	return false;
+}
+
+/* Whether two columns or more have a value, on lines that mostly agree. */
+static bool makes_columns(const struct bp_survey *s)
+{
+	size_t nsplit = 0, nwide = 0;
+
+	for (size_t i = 0; i < s->nrecords; i++) {
+		nsplit += s->record[i].count > 1;
+		nwide += s->record[i].filled > 1 && s->record[i].nnumbers + s->record[i].nwords > 1;
+	}
+	return s->width > 1 && 2 * nsplit >= s->nrecords && (nwide || s->nnumeric);
+}
+
+struct bp_survey bp_survey_lines(const struct bp_strings *lines,
+                                 const struct bp_read_options *options, bool *ambiguous)
+{
+	static const char sure[] = { '\t', ';', '|' };
+	static const char unsure[] = { ',', BP_BLANKS, BP_WIDE_BLANKS, BP_NO_DELIMITER };
+	struct bp_survey best = { .delimiter = BP_NO_DELIMITER };
+	double best_merit = -1;
+
+	*ambiguous = false;
+	if (options->delimiter)
+		return survey_by(lines, options->delimiter, options->decimal);
+	for (size_t i = 0; i < sizeof sure + sizeof unsure; i++) {
+		const char delimiter = i < sizeof sure ? sure[i] : unsure[i - sizeof sure];
+
+		if (!occurs(lines, delimiter))
+			continue;
+		struct bp_survey s = survey_by(lines, delimiter, options->decimal);
+		bool named = false;
+		double m = -2;
+
+		if (i < sizeof sure && makes_columns(&s))
+			return s;
+		if (i >= sizeof sure && s.nrecords && (s.width > 1 || delimiter == BP_NO_DELIMITER))
+			m = merit(&s, &named);
+		/* Without numbers to show for it, a space is part of a word. */
+		if ((delimiter == BP_BLANKS || delimiter == BP_WIDE_BLANKS) && !s.nnumeric && s.nrecords > 1)
+			m = -2;
+		if (delimiter == BP_NO_DELIMITER && best.delimiter == ',' && m == best_merit && !named &&
+		    s.nnumeric) {
+			*ambiguous = !options->decimal;
+			m += options->decimal == ',';
+		}
+		bp_survey_free(m > best_merit ? &best : &s);
+		if (m > best_merit) {
+			best = s;
+			best_merit = m;
+		}
+	}
+	return best;
+}

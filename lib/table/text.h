@@ -1,0 +1,24 @@
+/* text.h: the rows of a text table. Private. */
+#ifndef BP_TABLE_TEXT_H
+#define BP_TABLE_TEXT_H
+
+#include "table/layout.h"
+
+/* Start from { .lines = { .source = ..., .name = ... } }. Messages name file and line. */
+struct bp_text_table {
+	struct bp_lines lines;
+	struct bp_layout layout;
+	const struct bp_header *header;
+	struct bp_cells cells;
+	struct bp_block block;
+	size_t blank_line, nblank, first_gap, ngaps; /* empty lines in a table of one column */
+	bool ended;
+};
+
+/* Fills `header`, which must outlive the table. */
+int bp_text_table_open(struct bp_text_table *t, const struct bp_read_options *options,
+                       struct bp_header *header, struct bp_error *e);
+int bp_text_table_read(struct bp_text_table *t, struct bp_block *rows, struct bp_error *e);
+void bp_text_table_free(struct bp_text_table *t);
+
+#endif
