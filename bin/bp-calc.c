@@ -34,7 +34,7 @@ static bool reads_nan(const struct bp_expr *program, const struct bp_block *rows
 
 /* A row that came in as NaN was reported by the stage that failed. */
 static void count_new_failures(struct bp_filter *f, const struct bp_expr *program,
-                               const struct bp_block *rows, double *const *output)
+			       const struct bp_block *rows, double *const *output)
 {
 	bool *counted = NULL;
 
@@ -47,7 +47,8 @@ static void count_new_failures(struct bp_filter *f, const struct bp_expr *progra
 			for (size_t i = 0; i < rows->nrows; i++) {
 				if (!isnan(y[i]) || (counted && counted[i]))
 					continue;
-				counted = counted ? counted : bp_alloc(rows->nrows, sizeof *counted);
+				counted =
+					counted ? counted : bp_alloc(rows->nrows, sizeof *counted);
 				counted[i] = true;
 				if (!reads_nan(program, rows, i))
 					bp_filter_fail(f, i, "%s is undefined", result->name);
@@ -67,7 +68,7 @@ int main(int argc, char **argv)
 	if (file ? args->noperands > 1 : args->noperands < 1)
 		bp_misuse("give the program either as an operand or with -f");
 	char *text = file ? bp_must_have(bp_file_read_text(file, BP_KEYFILE_MAX_BYTES, &e), &e)
-	                  : bp_strdup(args->operand[0]);
+			  : bp_strdup(args->operand[0]);
 	struct bp_filter *f = bp_filter_open(args, bp_args_operand(args, file ? 0 : 1));
 	struct bp_expr *program = bp_expr_compile_program(text, file, bp_filter_scope(f), &e);
 	const size_t first = bp_filter_input(f)->nslots;

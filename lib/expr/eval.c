@@ -56,7 +56,8 @@ static void count_uses(const struct plan *p, size_t width)
 
 static int compare_sizes(const void *a, const void *b)
 {
-	return (*(const size_t *)a > *(const size_t *)b) - (*(const size_t *)a < *(const size_t *)b);
+	return (*(const size_t *)a > *(const size_t *)b) -
+	       (*(const size_t *)a < *(const size_t *)b);
 }
 
 static void collect_inputs(const struct plan *p, struct bp_expr *x)
@@ -85,7 +86,7 @@ static void place_leaves(const struct plan *p, struct bp_expr *x)
 			continue;
 		if (node->is_input) {
 			const size_t *found = bsearch(&(size_t){ (size_t)node->value }, x->input,
-			                              x->ninputs, sizeof *x->input, compare_sizes);
+						      x->ninputs, sizeof *x->input, compare_sizes);
 
 			p->place[i] = (uint32_t)(found - x->input);
 		} else {
@@ -117,7 +118,7 @@ static void emit_node(struct plan *p, struct bp_expr *x, size_t i)
 	}
 	if (p->place[i] == NOWHERE)
 		p->place[i] = p->nspare ? p->spare[--p->nspare]
-		                        : (uint32_t)(first_temporary + x->ntemporaries++);
+					: (uint32_t)(first_temporary + x->ntemporaries++);
 	instruction.result = p->place[i];
 	emit(x, instruction);
 }
@@ -134,24 +135,25 @@ static void emit_code(struct plan *p, struct bp_expr *x)
 			emit_node(p, x, i);
 	for (size_t k = 0; k < x->width; k++)
 		if (p->place[p->output[k]] != x->ninputs + k)
-			emit(x, (struct instruction){ copy, { p->place[p->output[k]] },
-			                              (uint32_t)(x->ninputs + k) });
+			emit(x, (struct instruction){ copy,
+						      { p->place[p->output[k]] },
+						      (uint32_t)(x->ninputs + k) });
 }
 
 struct bp_expr *bp_graph_compile(const struct bp_graph *g, size_t count,
-                                 const struct bp_value *value, const struct bp_map *name)
+				 const struct bp_value *value, const struct bp_map *name)
 {
 	struct bp_expr *x = bp_alloc(1, sizeof *x);
 	struct plan p = { .graph = g,
-		          .uses = bp_alloc(g->nnodes, sizeof *p.uses),
-		          .place = bp_alloc(g->nnodes, sizeof *p.place),
-		          .spare = bp_alloc(g->nnodes, sizeof *p.spare) };
+			  .uses = bp_alloc(g->nnodes, sizeof *p.uses),
+			  .place = bp_alloc(g->nnodes, sizeof *p.place),
+			  .spare = bp_alloc(g->nnodes, sizeof *p.spare) };
 
 	x->result = bp_alloc(count, sizeof *x->result);
 	for (size_t i = 0; i < count; i++) {
-		x->result[x->nresults++] = (struct bp_expr_result){
-			name ? bp_strdup(bp_map_key(name, i)) : NULL, value[i].kind, x->width, value[i].width
-		};
+		x->result[x->nresults++] =
+			(struct bp_expr_result){ name ? bp_strdup(bp_map_key(name, i)) : NULL,
+						 value[i].kind, x->width, value[i].width };
 		for (size_t k = 0; k < value[i].width; k++) {
 			p.output = bp_grow(p.output, x->width, sizeof *p.output);
 			p.output[x->width++] = g->element[value[i].first + k];
@@ -214,9 +216,9 @@ static void open_frame(struct frame *f, const struct bp_expr *x, size_t rows)
 	const size_t nouter = x->ninputs + x->width, nown = x->nconstants + x->ntemporaries;
 
 	f->place = nouter + nown <= STACK_PLACES ? f->few_places
-	                                         : bp_resize(NULL, nouter + nown, sizeof *f->place);
+						 : bp_resize(NULL, nouter + nown, sizeof *f->place);
 	f->cells = nown * rows <= STACK_CELLS ? f->few_cells
-	                                      : bp_alloc_aligned(nown * rows, sizeof *f->cells);
+					      : bp_alloc_aligned(nown * rows, sizeof *f->cells);
 	for (size_t k = 0; k < nown; k++)
 		f->place[nouter + k] = f->cells + k * rows;
 	for (size_t k = 0; k < x->nconstants; k++) {
@@ -242,7 +244,7 @@ static void execute(const struct bp_expr *x, double *const *place, size_t rows)
 }
 
 void bp_expr_eval(const struct bp_expr *expr, double *const *slot, size_t first, size_t count,
-                  double *const *output)
+		  double *const *output)
 {
 	size_t rows = bp_min_size(count, CHUNK);
 	struct frame frame;
@@ -274,12 +276,12 @@ static void evaluate_range(void *context, size_t first, size_t count, size_t wor
 }
 
 void bp_expr_eval_block(const struct bp_expr *expr, double *const *slot, size_t count,
-                        double *const *output)
+			double *const *output)
 {
 	const size_t grain = (WORK_PER_TASK / expr->ncode / 8 + 1) * 8;
 
 	bp_parallel_ranges(count, bp_max_size(grain, bp_min_size(CHUNK, count / bp_threads())),
-	                   evaluate_range, &(struct job){ expr, slot, output });
+			   evaluate_range, &(struct job){ expr, slot, output });
 }
 
 void bp_expr_eval_row(const struct bp_expr *expr, const double *row, double *output)

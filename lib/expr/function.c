@@ -9,10 +9,10 @@
 #include "expr/graph.h"
 
 typedef struct bp_value builder(struct bp_graph *g, const char *kernel, size_t count,
-                                const struct bp_value *argument);
+				const struct bp_value *argument);
 
 static struct bp_value choose(struct bp_graph *g, struct bp_value condition, struct bp_value yes,
-                              struct bp_value no)
+			      struct bp_value no)
 {
 	return bp_graph_apply(g, bp_kernel_find("if"), (struct bp_value[]){ condition, yes, no });
 }
@@ -47,7 +47,8 @@ struct bp_value bp_graph_power(struct bp_graph *g, struct bp_value base, struct 
 static bool is_position(struct bp_graph *g, struct bp_value v, double index)
 {
 	if (!bp_number_is_whole(index, 1, (double)v.width))
-		bp_graph_fail(g, "there is no element %g: they count from 1 to %zu", index, v.width);
+		bp_graph_fail(g, "there is no element %g: they count from 1 to %zu", index,
+			      v.width);
 	return !g->failed;
 }
 
@@ -62,13 +63,14 @@ struct bp_value bp_graph_index(struct bp_graph *g, struct bp_value v, struct bp_
 	struct bp_value result = bp_graph_constant(g, NAN);
 
 	for (size_t k = 0; k < v.width && !g->failed; k++)
-		result = choose(g, bp_graph_binary(g, "==", index, bp_graph_constant(g, (double)k + 1)),
-		                bp_graph_element(v, k), result);
+		result = choose(
+			g, bp_graph_binary(g, "==", index, bp_graph_constant(g, (double)k + 1)),
+			bp_graph_element(v, k), result);
 	return result;
 }
 
 struct bp_value bp_graph_slice(struct bp_graph *g, struct bp_value v, struct bp_value from,
-                               struct bp_value to)
+			       struct bp_value to)
 {
 	double first, last;
 
@@ -82,28 +84,28 @@ struct bp_value bp_graph_slice(struct bp_graph *g, struct bp_value v, struct bp_
 
 /* One argument is reduced over its elements; several are combined element by element. */
 static struct bp_value fold(struct bp_graph *g, const char *kernel, size_t count,
-                            const struct bp_value *argument)
+			    const struct bp_value *argument)
 {
 	const size_t n = count > 1 ? count : argument->width;
 	struct bp_value result = count > 1 ? *argument : bp_graph_element(*argument, 0);
 
 	for (size_t i = 1; i < n && !g->failed; i++)
 		result = bp_graph_binary(g, kernel, result,
-		                         count > 1 ? argument[i] : bp_graph_element(*argument, i));
+					 count > 1 ? argument[i] : bp_graph_element(*argument, i));
 	return result;
 }
 
 static struct bp_value mean(struct bp_graph *g, const char *kernel, size_t count,
-                            const struct bp_value *argument)
+			    const struct bp_value *argument)
 {
 	const struct bp_value sum = fold(g, kernel, count, argument);
 
 	return bp_graph_binary(g, "/", sum,
-	                       bp_graph_constant(g, (double)(count > 1 ? count : argument->width)));
+			       bp_graph_constant(g, (double)(count > 1 ? count : argument->width)));
 }
 
 static struct bp_value norm(struct bp_graph *g, const char *kernel, size_t count,
-                            const struct bp_value *argument)
+			    const struct bp_value *argument)
 {
 	const struct bp_value all = bp_graph_join(g, count, argument);
 	const struct bp_value squares = bp_graph_binary(g, "*", all, all);
@@ -112,7 +114,7 @@ static struct bp_value norm(struct bp_graph *g, const char *kernel, size_t count
 }
 
 static struct bp_value deviation(struct bp_graph *g, const char *kernel, size_t count,
-                                 const struct bp_value *argument)
+				 const struct bp_value *argument)
 {
 	const struct bp_value all = bp_graph_join(g, count, argument);
 	const struct bp_value centred = bp_graph_binary(g, "-", all, mean(g, kernel, 1, &all));
@@ -122,21 +124,22 @@ static struct bp_value deviation(struct bp_graph *g, const char *kernel, size_t 
 }
 
 static struct bp_value length(struct bp_graph *g, const char *kernel, size_t count,
-                              const struct bp_value *argument)
+			      const struct bp_value *argument)
 {
 	(void)kernel;
 	return bp_graph_constant(g, (double)bp_graph_join(g, count, argument).width);
 }
 
 static struct bp_value position_of(struct bp_graph *g, const char *kernel, size_t count,
-                                   const struct bp_value *argument)
+				   const struct bp_value *argument)
 {
 	const struct bp_value all = bp_graph_join(g, count, argument);
 	const struct bp_value is_best = bp_graph_binary(g, "==", all, fold(g, kernel, 1, &all));
 	struct bp_value result = bp_graph_constant(g, NAN);
 
 	for (size_t k = is_best.width; k > 0 && !g->failed; k--)
-		result = choose(g, bp_graph_element(is_best, k - 1), bp_graph_constant(g, (double)k), result);
+		result = choose(g, bp_graph_element(is_best, k - 1),
+				bp_graph_constant(g, (double)k), result);
 	return result;
 }
 
@@ -150,7 +153,7 @@ static struct bp_value *elements_of(struct bp_value v)
 }
 
 static struct bp_value running(struct bp_graph *g, const char *kernel, size_t count,
-                               const struct bp_value *argument)
+			       const struct bp_value *argument)
 {
 	struct bp_value all = bp_graph_join(g, count, argument), *x = elements_of(all);
 
@@ -163,7 +166,7 @@ static struct bp_value running(struct bp_graph *g, const char *kernel, size_t co
 
 /* Batcher's odd-even merge network: no branches, so that it runs across rows in vectors. */
 static struct bp_value sort(struct bp_graph *g, const char *kernel, size_t count,
-                            const struct bp_value *argument)
+			    const struct bp_value *argument)
 {
 	struct bp_value all = bp_graph_join(g, count, argument), *x = elements_of(all);
 	const size_t n = all.width;
@@ -171,9 +174,11 @@ static struct bp_value sort(struct bp_graph *g, const char *kernel, size_t count
 	for (size_t run = 1; run < n; run *= 2) {
 		for (size_t gap = run; gap > 0 && !g->failed; gap /= 2) {
 			for (size_t i = gap % run; i + gap < n; i++) {
-				if ((i - gap % run) / gap % 2 || i / (2 * run) != (i + gap) / (2 * run))
+				if ((i - gap % run) / gap % 2 ||
+				    i / (2 * run) != (i + gap) / (2 * run))
 					continue;
-				const struct bp_value low = bp_graph_binary(g, kernel, x[i], x[i + gap]);
+				const struct bp_value low =
+					bp_graph_binary(g, kernel, x[i], x[i + gap]);
 
 				x[i + gap] = bp_graph_binary(g, "max", x[i], x[i + gap]);
 				x[i] = low;
@@ -186,13 +191,14 @@ static struct bp_value sort(struct bp_graph *g, const char *kernel, size_t count
 }
 
 static struct bp_value near(struct bp_graph *g, const char *kernel, size_t count,
-                            const struct bp_value *argument)
+			    const struct bp_value *argument)
 {
 	const struct bp_value a = argument[0], b = argument[1];
 	struct bp_value tolerance = count > 2 ? argument[2] : bp_graph_constant(g, 1e-6 * g->size);
 
 	if (count == 2 && !g->size) {
-		const struct bp_value size[] = { bp_graph_unary(g, "abs", a), bp_graph_unary(g, "abs", b) };
+		const struct bp_value size[] = { bp_graph_unary(g, "abs", a),
+						 bp_graph_unary(g, "abs", b) };
 
 		tolerance = fold(g, "max", 2, size);
 		tolerance = bp_graph_binary(g, "*", tolerance, bp_graph_constant(g, 1e-6));
@@ -205,7 +211,7 @@ static struct bp_value near(struct bp_graph *g, const char *kernel, size_t count
 }
 
 static struct bp_value clamp(struct bp_graph *g, const char *kernel, size_t count,
-                             const struct bp_value *argument)
+			     const struct bp_value *argument)
 {
 	return bp_graph_binary(g, kernel, fold(g, "max", count - 1, argument), argument[2]);
 }
@@ -255,7 +261,7 @@ void bp_graph_offer_functions(struct bp_suggestion *s)
 }
 
 struct bp_value bp_graph_call(struct bp_graph *g, const char *name, size_t count,
-                              const struct bp_value *argument)
+			      const struct bp_value *argument)
 {
 	const struct function *f = find_function(name);
 	const struct bp_kernel *kernel = bp_kernel_find(name);
@@ -263,9 +269,11 @@ struct bp_value bp_graph_call(struct bp_graph *g, const char *name, size_t count
 
 	if (count < least || count > most)
 		return bp_graph_fail(g, "%s() takes %s%zu argument(s), not %zu%s", name,
-		                     least == most ? "" : count < least ? "at least " : "at most ",
-		                     count < least ? least : most, count,
-		                     count > most ? " (write decimals with a point)" : "");
+				     least == most   ? ""
+				     : count < least ? "at least "
+						     : "at most ",
+				     count < least ? least : most, count,
+				     count > most ? " (write decimals with a point)" : "");
 	if (!f)
 		return bp_graph_apply(g, kernel, argument);
 	for (size_t i = 0; i < count; i++)

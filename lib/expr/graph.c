@@ -98,7 +98,7 @@ struct bp_value bp_graph_symbol(struct bp_graph *g, const struct bp_symbol *symb
 		return bp_graph_fail(g, "a vector has no elements");
 	for (size_t i = 0; i < width && !g->failed; i++)
 		add_element(g, add_node(g, (struct bp_node){ .value = (double)(symbol->first + i),
-		                                             .is_input = true }));
+							     .is_input = true }));
 	return newest(g, symbol->kind, width);
 }
 
@@ -135,17 +135,18 @@ struct bp_value bp_graph_join(struct bp_graph *g, size_t count, const struct bp_
 
 /* Words can be compared for equality, tested for absence, and chosen between. */
 static enum bp_symbol_kind kind_with_words(struct bp_graph *g, const struct bp_kernel *kernel,
-                                           const struct bp_value *operand)
+					   const struct bp_value *operand)
 {
 	const size_t first = strcmp(kernel->name, "if") == 0;
 	bool allowed = first ? operand[0].kind == BP_SYMBOL_NUMBER
-	                     : strcmp(kernel->name, "==") == 0 || strcmp(kernel->name, "!=") == 0 ||
-	                               strcmp(kernel->name, "isnan") == 0;
+			     : strcmp(kernel->name, "==") == 0 || strcmp(kernel->name, "!=") == 0 ||
+				       strcmp(kernel->name, "isnan") == 0;
 
 	for (size_t k = first; k < kernel->arity; k++)
 		allowed = allowed && operand[k].kind == BP_SYMBOL_WORD;
 	if (!allowed)
-		bp_graph_fail(g, "a word is used as a number (quote a column's name with `backquotes`)");
+		bp_graph_fail(
+			g, "a word is used as a number (quote a column's name with `backquotes`)");
 	return first ? BP_SYMBOL_WORD : BP_SYMBOL_NUMBER;
 }
 
@@ -163,7 +164,7 @@ static uint32_t add_operation(struct bp_graph *g, struct bp_node node)
 }
 
 struct bp_value bp_graph_apply(struct bp_graph *g, const struct bp_kernel *kernel,
-                               const struct bp_value *operand)
+			       const struct bp_value *operand)
 {
 	enum bp_symbol_kind kind = BP_SYMBOL_NUMBER;
 	size_t width = 1;
@@ -174,8 +175,8 @@ struct bp_value bp_graph_apply(struct bp_graph *g, const struct bp_kernel *kerne
 		if (operand[k].kind != BP_SYMBOL_VECTOR)
 			continue;
 		if (kind == BP_SYMBOL_VECTOR && width != operand[k].width)
-			return bp_graph_fail(g, "vectors of %zu and %zu elements do not match", width,
-			                     operand[k].width);
+			return bp_graph_fail(g, "vectors of %zu and %zu elements do not match",
+					     width, operand[k].width);
 		kind = BP_SYMBOL_VECTOR;
 		width = operand[k].width;
 	}
@@ -183,7 +184,8 @@ struct bp_value bp_graph_apply(struct bp_graph *g, const struct bp_kernel *kerne
 		struct bp_node node = { .kernel = kernel };
 
 		for (size_t k = 0; k < kernel->arity; k++)
-			node.operand[k] = g->element[operand[k].first + (operand[k].width > 1 ? i : 0)];
+			node.operand[k] =
+				g->element[operand[k].first + (operand[k].width > 1 ? i : 0)];
 		add_element(g, add_operation(g, node));
 	}
 	return newest(g, kind, width);
@@ -195,7 +197,7 @@ struct bp_value bp_graph_unary(struct bp_graph *g, const char *kernel, struct bp
 }
 
 struct bp_value bp_graph_binary(struct bp_graph *g, const char *kernel, struct bp_value a,
-                                struct bp_value b)
+				struct bp_value b)
 {
 	return bp_graph_apply(g, bp_kernel_find(kernel), (struct bp_value[]){ a, b });
 }

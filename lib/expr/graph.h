@@ -52,28 +52,28 @@ struct bp_value bp_graph_join(struct bp_graph *g, size_t count, const struct bp_
 
 /* A kernel, element by element; a number is spread over a vector. */
 struct bp_value bp_graph_apply(struct bp_graph *g, const struct bp_kernel *kernel,
-                               const struct bp_value *operand);
+			       const struct bp_value *operand);
 struct bp_value bp_graph_unary(struct bp_graph *g, const char *kernel, struct bp_value a);
 struct bp_value bp_graph_binary(struct bp_graph *g, const char *kernel, struct bp_value a,
-                                struct bp_value b);
+				struct bp_value b);
 
 /* function.c: what is built from several kernels. */
 struct bp_value bp_graph_power(struct bp_graph *g, struct bp_value base, struct bp_value exponent);
 struct bp_value bp_graph_index(struct bp_graph *g, struct bp_value v, struct bp_value index);
 struct bp_value bp_graph_slice(struct bp_graph *g, struct bp_value v, struct bp_value from,
-                               struct bp_value to);
+			       struct bp_value to);
 bool bp_graph_has_function(const char *name);
 void bp_graph_offer_functions(struct bp_suggestion *s);
 struct bp_value bp_graph_call(struct bp_graph *g, const char *name, size_t count,
-                              const struct bp_value *argument);
+			      const struct bp_value *argument);
 
 /* eval.c: the code for these values. `name` is NULL, or has one name for each. */
 struct bp_expr *bp_graph_compile(const struct bp_graph *g, size_t count,
-                                 const struct bp_value *value, const struct bp_map *name);
+				 const struct bp_value *value, const struct bp_map *name);
 
 /* scope.c: what the compiler asks of a scope, which may be NULL. */
 int bp_scope_resolve(const struct bp_scope *scope, const char *name, size_t narguments,
-                     const char *const *argument, struct bp_symbol *symbol, struct bp_error *e);
+		     const char *const *argument, struct bp_symbol *symbol, struct bp_error *e);
 void bp_scope_offer(const struct bp_scope *scope, bool only_hints, struct bp_suggestion *s);
 double bp_scope_size(const struct bp_scope *scope);
 

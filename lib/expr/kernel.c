@@ -10,24 +10,24 @@
 #include "numeric/normal.h"
 #include "numeric/vmath.h"
 
-#define KERNEL(name) \
-	static void name(size_t n, const double *a, __attribute__((unused)) const double *b, \
-	                 __attribute__((unused)) const double *c, double *y)
-#define VECTOR(name, value) \
-	BP_VECTORISED KERNEL(name) \
-	{ \
-		_Pragma("omp simd") for (size_t i = 0; i < n; i++) y[i] = (value); \
+#define KERNEL(name)                                                                               \
+	static void name(size_t n, const double *a, __attribute__((unused)) const double *b,       \
+			 __attribute__((unused)) const double *c, double *y)
+#define VECTOR(name, value)                                                                        \
+	BP_VECTORISED KERNEL(name)                                                                 \
+	{                                                                                          \
+		_Pragma("omp simd") for (size_t i = 0; i < n; i++) y[i] = (value);                 \
 	}
-#define SCALAR(name, value) \
-	KERNEL(name) \
-	{ \
-		for (size_t i = 0; i < n; i++) \
-			y[i] = (value); \
+#define SCALAR(name, value)                                                                        \
+	KERNEL(name)                                                                               \
+	{                                                                                          \
+		for (size_t i = 0; i < n; i++)                                                     \
+			y[i] = (value);                                                            \
 	}
-#define ARRAY(name, function) \
-	KERNEL(name) \
-	{ \
-		function(n, a, y); \
+#define ARRAY(name, function)                                                                      \
+	KERNEL(name)                                                                               \
+	{                                                                                          \
+		function(n, a, y);                                                                 \
 	}
 #define UNLESS_NAN(value) (isunordered(a[i], b[i]) ? NAN : (value))
 #define TRUTH(condition) UNLESS_NAN((condition) ? 1.0 : 0.0)

@@ -58,10 +58,12 @@ static struct bp_value unexpected(struct parser *p, const char *wanted)
 
 	if (!shown)
 		return bp_graph_fail(&p->graph, "%s is missing at the end", wanted);
-	if (*c == ',' && c > p->text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]))
-		return bp_graph_fail(&p->graph, "a decimal comma is not allowed here; write a point");
+	if (*c == ',' && c > p->text && isdigit((unsigned char)c[-1]) &&
+	    isdigit((unsigned char)c[1]))
+		return bp_graph_fail(&p->graph,
+				     "a decimal comma is not allowed here; write a point");
 	return bp_graph_fail(&p->graph, "%s is expected before '%.*s'%s", wanted, shown, c,
-	                     *c == '=' ? " (compare with ==)" : "");
+			     *c == '=' ? " (compare with ==)" : "");
 }
 
 static bool starts_name(char c)
@@ -107,17 +109,20 @@ static struct bp_value *parse_list(struct parser *p, const char *close, size_t *
 
 /* Returns whether a resolver answered, with a value or with an error. */
 static bool resolve(struct parser *p, const char *name, const struct bp_strings *arguments,
-                    struct bp_value *value)
+		    struct bp_value *value)
 {
 	static const char *const none[] = { NULL };
 	struct bp_symbol symbol = { 0 };
 	struct bp_error e;
-	const char *const *list = !arguments ? NULL : arguments->count ? (const char *const *)arguments->item : none;
-	const int found = bp_scope_resolve(p->scope, name, arguments ? arguments->count : 0, list, &symbol, &e);
+	const char *const *list = !arguments         ? NULL
+				  : arguments->count ? (const char *const *)arguments->item
+						     : none;
+	const int found = bp_scope_resolve(p->scope, name, arguments ? arguments->count : 0, list,
+					   &symbol, &e);
 
 	if (found)
 		*value = found < 0 ? bp_graph_fail(&p->graph, "%s", e.text)
-		                   : bp_graph_symbol(&p->graph, &symbol);
+				   : bp_graph_symbol(&p->graph, &symbol);
 	return found != 0;
 }
 
@@ -220,7 +225,8 @@ static struct bp_value look_up(struct parser *p, const char *name)
 	const struct bp_symbol *symbol = find_with_subscript(p, name);
 
 	if (symbol || (symbol = bp_scope_find(p->scope, name)))
-		return symbol->formula ? expand(p, symbol->formula) : bp_graph_symbol(&p->graph, symbol);
+		return symbol->formula ? expand(p, symbol->formula)
+				       : bp_graph_symbol(&p->graph, symbol);
 	if (strcmp(name, "pi") == 0)
 		return bp_graph_constant(&p->graph, BP_PI);
 	if (bp_number_parse(name, &x) && !isfinite(x))
@@ -263,8 +269,9 @@ static struct bp_value parse_bracketed(struct parser *p, bool vector)
 
 	free(item);
 	if (!vector && count > 1)
-		return bp_graph_fail(&p->graph, "a comma stands between parentheses; write decimals "
-		                                "with a point, and a vector as [a, b]");
+		return bp_graph_fail(&p->graph,
+				     "a comma stands between parentheses; write decimals "
+				     "with a point, and a vector as [a, b]");
 	return value;
 }
 
@@ -291,8 +298,9 @@ static struct bp_value parse_subscripts(struct parser *p, struct bp_value value)
 		p->brackets++;
 		const struct bp_value index = parse_expression(p, 0);
 
-		value = accept(p, ":") ? bp_graph_slice(&p->graph, value, index, parse_expression(p, 0))
-		                       : bp_graph_index(&p->graph, value, index);
+		value = accept(p, ":")
+				? bp_graph_slice(&p->graph, value, index, parse_expression(p, 0))
+				: bp_graph_index(&p->graph, value, index);
 		if (!accept(p, "]"))
 			unexpected(p, "']'");
 		p->brackets--;
@@ -340,16 +348,17 @@ static struct bp_value parse_expression(struct parser *p, int least_precedence)
 	for (int previous = 0;;) {
 		size_t i = 0;
 
-		while (i < BP_COUNT(operators) &&
-		       (operators[i].precedence < least_precedence || !accept(p, operators[i].token)))
+		while (i < BP_COUNT(operators) && (operators[i].precedence < least_precedence ||
+						   !accept(p, operators[i].token)))
 			i++;
 		if (i == BP_COUNT(operators))
 			return left;
 		if (previous == COMPARISON && operators[i].precedence == COMPARISON)
-			return bp_graph_fail(&p->graph, "comparisons do not chain; join them with &&");
+			return bp_graph_fail(&p->graph,
+					     "comparisons do not chain; join them with &&");
 		previous = operators[i].precedence;
 		left = bp_graph_binary(&p->graph, operators[i].token, left,
-		                       parse_expression(p, previous + 1));
+				       parse_expression(p, previous + 1));
 	}
 }
 
@@ -377,9 +386,12 @@ static void parse_assignment(struct parser *p)
 }
 
 static void start(struct parser *p, const char *text, const struct bp_scope *scope,
-                  struct bp_error *e)
+		  struct bp_error *e)
 {
-	*p = (struct parser){ .scope = scope, .text = bp_strdup(text), .assigned = bp_map_new(), .expanded = bp_map_new() };
+	*p = (struct parser){ .scope = scope,
+			      .text = bp_strdup(text),
+			      .assigned = bp_map_new(),
+			      .expanded = bp_map_new() };
 	bp_plain_punctuation(p->text);
 	p->at = p->statement = p->text;
 	bp_graph_start(&p->graph, e);
@@ -392,7 +404,7 @@ static void locate_error(const struct parser *p, const char *file, struct bp_err
 	size_t line = 1;
 
 	bp_error_prefix(e, "in '%.*s%s'", (int)bp_min_size(length, 60), p->statement,
-	                length > 60 ? "..." : "");
+			length > 60 ? "..." : "");
 	for (const char *c = p->text; c < p->statement; c++)
 		line += *c == '\n';
 	if (file)
@@ -400,7 +412,7 @@ static void locate_error(const struct parser *p, const char *file, struct bp_err
 }
 
 static struct bp_expr *finish(struct parser *p, size_t count, const struct bp_value *value,
-                              const char *file)
+			      const char *file)
 {
 	struct bp_expr *expr = NULL;
 	size_t width = 0;
@@ -408,11 +420,13 @@ static struct bp_expr *finish(struct parser *p, size_t count, const struct bp_va
 	for (size_t i = 0; i < count; i++)
 		width += value[i].width;
 	if (width > BP_EXPR_MAX_OPERATIONS)
-		bp_graph_fail(&p->graph, "more than the limit of %d results", BP_EXPR_MAX_OPERATIONS);
+		bp_graph_fail(&p->graph, "more than the limit of %d results",
+			      BP_EXPR_MAX_OPERATIONS);
 	if (p->graph.failed)
 		locate_error(p, file, p->graph.e);
 	else
-		expr = bp_graph_compile(&p->graph, count, value, p->in_program ? p->assigned : NULL);
+		expr = bp_graph_compile(&p->graph, count, value,
+					p->in_program ? p->assigned : NULL);
 	bp_graph_free(&p->graph);
 	bp_map_free(p->assigned);
 	bp_map_free(p->expanded);
@@ -423,7 +437,7 @@ static struct bp_expr *finish(struct parser *p, size_t count, const struct bp_va
 }
 
 static struct bp_expr *compile_one(const char *text, const struct bp_scope *scope, bool only_number,
-                                   struct bp_error *e)
+				   struct bp_error *e)
 {
 	struct parser p;
 
@@ -436,7 +450,8 @@ static struct bp_expr *compile_one(const char *text, const struct bp_scope *scop
 	if (only_number && value.kind == BP_SYMBOL_WORD)
 		bp_graph_fail(&p.graph, "a number is needed, but this is a word");
 	if (only_number && value.width > 1)
-		bp_graph_fail(&p.graph, "one number is needed, but this is a vector of %zu", value.width);
+		bp_graph_fail(&p.graph, "one number is needed, but this is a vector of %zu",
+			      value.width);
 	return finish(&p, 1, &value, NULL);
 }
 
@@ -446,13 +461,13 @@ struct bp_expr *bp_expr_compile(const char *text, const struct bp_scope *scope, 
 }
 
 struct bp_expr *bp_expr_compile_number(const char *text, const struct bp_scope *scope,
-                                       struct bp_error *e)
+				       struct bp_error *e)
 {
 	return compile_one(text, scope, true, e);
 }
 
 struct bp_expr *bp_expr_compile_program(const char *text, const char *file,
-                                        const struct bp_scope *scope, struct bp_error *e)
+					const struct bp_scope *scope, struct bp_error *e)
 {
 	struct parser p;
 
@@ -467,7 +482,7 @@ struct bp_expr *bp_expr_compile_program(const char *text, const char *file,
 }
 
 int bp_expr_constant(const char *text, const struct bp_scope *scope, double *value,
-                     struct bp_error *e)
+		     struct bp_error *e)
 {
 	size_t ninputs;
 
@@ -481,7 +496,9 @@ int bp_expr_constant(const char *text, const struct bp_scope *scope, double *val
 	if (!ninputs)
 		*value = bp_expr_value(expr, NULL);
 	bp_expr_free(expr);
-	return ninputs ? bp_fail(e, "'%.60s' must be a constant, but it varies from row to row", text) : 0;
+	return ninputs ? bp_fail(e, "'%.60s' must be a constant, but it varies from row to row",
+				 text)
+		       : 0;
 }
 
 const char *bp_expr_split_name(const char *text, char **name)

@@ -66,11 +66,11 @@ void bp_scope_set_constant(struct bp_scope *scope, const char *name, double valu
 void bp_scope_set_slot(struct bp_scope *scope, const char *name, size_t slot)
 {
 	bp_scope_set(scope, name,
-	             (struct bp_symbol){ .kind = BP_SYMBOL_NUMBER, .first = slot, .width = 1 });
+		     (struct bp_symbol){ .kind = BP_SYMBOL_NUMBER, .first = slot, .width = 1 });
 }
 
 int bp_scope_define(struct bp_scope *scope, const char *name, const char *text, double *value,
-                    struct bp_error *e)
+		    struct bp_error *e)
 {
 	struct bp_expr *expr = bp_expr_compile(text, scope, e);
 	size_t ninputs;
@@ -82,7 +82,9 @@ int bp_scope_define(struct bp_scope *scope, const char *name, const char *text, 
 	bp_expr_inputs(expr, &ninputs);
 	if (ninputs || result->kind != BP_SYMBOL_NUMBER)
 		bp_scope_set(scope, name,
-		             (struct bp_symbol){ .kind = result->kind, .width = result->width, .formula = text });
+			     (struct bp_symbol){ .kind = result->kind,
+						 .width = result->width,
+						 .formula = text });
 	else
 		bp_scope_set_constant(scope, name, *value = bp_expr_value(expr, NULL));
 	bp_expr_free(expr);
@@ -114,13 +116,14 @@ void bp_scope_set_size(struct bp_scope *scope, double size)
 }
 
 int bp_scope_resolve(const struct bp_scope *scope, const char *name, size_t narguments,
-                     const char *const *argument, struct bp_symbol *symbol, struct bp_error *e)
+		     const char *const *argument, struct bp_symbol *symbol, struct bp_error *e)
 {
 	int found = 0;
 
 	for (; scope && !found; scope = scope->parent)
 		if (scope->resolve)
-			found = scope->resolve(scope->context, name, narguments, argument, symbol, e);
+			found = scope->resolve(scope->context, name, narguments, argument, symbol,
+					       e);
 	return found;
 }
 

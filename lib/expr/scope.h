@@ -40,7 +40,7 @@ void bp_scope_set_slot(struct bp_scope *scope, const char *name, size_t slot);
  * otherwise a formula that is expanded wherever the name is used (its kind is a number or a
  * vector, but it has no slots). */
 int bp_scope_define(struct bp_scope *scope, const char *name, const char *text, double *value,
-                    struct bp_error *e);
+		    struct bp_error *e);
 
 /* NULL if unknown; valid until the scope changes. Resolvers are not asked. */
 const struct bp_symbol *bp_scope_find(const struct bp_scope *scope, const char *name);

@@ -5,15 +5,17 @@
 struct bp_scope *bp_scope_of(const struct bp_header *header, struct bp_args *args)
 {
 	static const enum bp_symbol_kind kinds[] = { [BP_NUMBER] = BP_SYMBOL_NUMBER,
-		                                     [BP_VECTOR] = BP_SYMBOL_VECTOR,
-		                                     [BP_WORD] = BP_SYMBOL_WORD };
+						     [BP_VECTOR] = BP_SYMBOL_VECTOR,
+						     [BP_WORD] = BP_SYMBOL_WORD };
 	struct bp_scope *scope = bp_scope_new(NULL);
 
 	for (size_t i = 0; header && i < header->ncolumns; i++) {
 		const struct bp_column *c = &header->column[i];
 
 		bp_scope_set(scope, c->name,
-		             (struct bp_symbol){ .kind = kinds[c->kind], .first = c->first, .width = c->width });
+			     (struct bp_symbol){ .kind = kinds[c->kind],
+						 .first = c->first,
+						 .width = c->width });
 	}
 	for (size_t i = 0; args && i < args->ndefines; i++) {
 		struct bp_define *d = &args->define[i];
@@ -22,7 +24,9 @@ struct bp_scope *bp_scope_of(const struct bp_header *header, struct bp_args *arg
 			d->used = true; /* not misspelt, only overridden */
 		else
 			bp_scope_set(scope, d->name,
-			             (struct bp_symbol){ .kind = BP_SYMBOL_CONSTANT, .value = d->value, .used = &d->used });
+				     (struct bp_symbol){ .kind = BP_SYMBOL_CONSTANT,
+							 .value = d->value,
+							 .used = &d->used });
 	}
 	return scope;
 }

@@ -23,7 +23,8 @@ struct bp_filter {
 	struct bp_strings dropped;
 	size_t *source; /* for each output slot, its slot in `current` */
 	size_t limit, taken, word_mark;
-	struct bp_block read, fresh; /* the reader's block, of which `taken` rows are done; new slots */
+	struct bp_block read,
+		fresh; /* the reader's block, of which `taken` rows are done; new slots */
 	struct bp_block current, out; /* views of those two */
 	uint64_t rows_before;
 	pthread_mutex_t lock;
@@ -73,7 +74,7 @@ struct bp_scope *bp_filter_scope(struct bp_filter *f)
 }
 
 size_t bp_filter_add(struct bp_filter *f, const char *name, enum bp_column_kind kind, size_t width,
-                     enum bp_naming naming)
+		     enum bp_naming naming)
 {
 	char *full = bp_format("%s%s", f->args->prefix, name);
 	struct bp_error e;
@@ -81,7 +82,8 @@ size_t bp_filter_add(struct bp_filter *f, const char *name, enum bp_column_kind 
 
 	if (naming == BP_NAMED_BY_TOOL && bp_header_find(f->input, full) &&
 	    !bp_strings_has(&f->dropped, full))
-		bp_die("the input already has a column '%s'; name the new ones with --prefix", full);
+		bp_die("the input already has a column '%s'; name the new ones with --prefix",
+		       full);
 	free(full);
 	bp_must(first < 0 ? -1 : 0, &e);
 	return f->input->nslots + (size_t)first;
@@ -104,7 +106,7 @@ void bp_filter_limit(struct bp_filter *f, size_t rows)
 }
 
 static void output_column(struct bp_filter *f, struct bp_header *output, const struct bp_column *c,
-                          size_t offset)
+			  size_t offset)
 {
 	struct bp_error e;
 
@@ -125,7 +127,7 @@ static struct bp_header *output_header(struct bp_filter *f)
 
 		if (!bp_strings_has(&f->dropped, c->name))
 			output_column(f, output, replacement ? replacement : c,
-			              replacement ? f->input->nslots : 0);
+				      replacement ? f->input->nslots : 0);
 	}
 	for (size_t i = 0; i < f->added->ncolumns; i++)
 		if (!bp_header_find(output, f->added->column[i].name))
@@ -143,7 +145,8 @@ void bp_filter_start(struct bp_filter *f)
 	f->source = bp_alloc(nslots, sizeof *f->source);
 	struct bp_header *output = output_header(f);
 
-	f->writer = bp_writer_main(f->args, output, f->reader && bp_reader_is_binary(f->reader), &e);
+	f->writer =
+		bp_writer_main(f->args, output, f->reader && bp_reader_is_binary(f->reader), &e);
 	f->out = (struct bp_block){ 0, output->nslots, bp_alloc(nslots, sizeof(double *)), false };
 	bp_header_free(output);
 	bp_must_have(f->writer, &e);
@@ -181,10 +184,12 @@ bool bp_filter_next(struct bp_filter *f, struct bp_block *rows)
 		if (f->read.sync)
 			bp_must(bp_write_sync(f->writer, &e), &e);
 	}
-	f->current.nrows = bp_min_size(f->read.nrows - f->taken, bp_min_size(f->limit, f->fresh.nrows));
+	f->current.nrows =
+		bp_min_size(f->read.nrows - f->taken, bp_min_size(f->limit, f->fresh.nrows));
 	for (size_t k = 0; k < f->input->nslots; k++)
 		f->current.slot[k] = f->read.slot[k] + f->taken;
-	memcpy(f->current.slot + f->input->nslots, f->fresh.slot, f->fresh.nslots * sizeof(double *));
+	memcpy(f->current.slot + f->input->nslots, f->fresh.slot,
+	       f->fresh.nslots * sizeof(double *));
 	*rows = f->current;
 	return true;
 }
@@ -217,8 +222,9 @@ void bp_filter_finish(struct bp_filter *f)
 	bp_progress_end();
 	bp_must(bp_writer_finish(f->writer, &e), &e);
 	if (f->nfailed)
-		bp_warn("%" PRIu64 " of %" PRIu64 " rows failed and are NaN; the first is row %" PRIu64 ": %s",
-		        f->nfailed, f->rows_before, f->first_failed + 1, f->first_reason.text);
+		bp_warn("%" PRIu64 " of %" PRIu64
+			" rows failed and are NaN; the first is row %" PRIu64 ": %s",
+			f->nfailed, f->rows_before, f->first_failed + 1, f->first_reason.text);
 	bp_reader_close(f->reader);
 	bp_header_free(f->input);
 	bp_header_free(f->added);

@@ -11,6 +11,7 @@
 #include <stddef.h>
 
 #include "base/error.h"
+#include "base/text.h"
 #include "expr/expr.h"
 
 #define BP_KEYFILE_MAX_BYTES ((size_t)1 << 28)

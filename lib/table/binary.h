@@ -11,12 +11,19 @@
 #error "the binary form is read and written only on little-endian machines"
 #endif
 
-#define BP_BINARY_MAGIC "\x89" "BPS\r\n\x1a\n"
+#define BP_BINARY_MAGIC                                                                            \
+	"\x89"                                                                                     \
+	"BPS\r\n\x1a\n"
 #define BP_BINARY_MAGIC_SIZE 8
 #define BP_BINARY_VERSION 1
 #define BP_FRAME_MAX_BYTES ((size_t)1 << 26)
 
-enum bp_frame_type { BP_FRAME_HEADER = 'H', BP_FRAME_ROWS = 'R', BP_FRAME_SYNC = 'S', BP_FRAME_END = 'E' };
+enum bp_frame_type {
+	BP_FRAME_HEADER = 'H',
+	BP_FRAME_ROWS = 'R',
+	BP_FRAME_SYNC = 'S',
+	BP_FRAME_END = 'E'
+};
 enum bp_frame_packing { BP_FRAME_PLAIN, BP_FRAME_DEFLATED };
 
 struct bp_frame {
@@ -40,7 +47,7 @@ struct bp_encoder {
 
 int bp_encode_header(struct bp_encoder *encoder, struct bp_text *out, struct bp_error *e);
 int bp_encode_rows(struct bp_encoder *encoder, const struct bp_block *rows, size_t first,
-                   size_t count, struct bp_text *out, struct bp_error *e);
+		   size_t count, struct bp_text *out, struct bp_error *e);
 void bp_encode_mark(struct bp_encoder *encoder, enum bp_frame_type type, struct bp_text *out);
 void bp_encoder_free(struct bp_encoder *encoder);
 

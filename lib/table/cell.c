@@ -51,7 +51,8 @@ static const char *unquote(const char *c, char **out)
 
 static char *add_trimmed(char *out, const char *start, const char *end)
 {
-	while (end > start && (end[-1] == ' ' || end[-1] == '\t' || (end - start > 1 && blank_at(end - 2, 0) == 2)))
+	while (end > start && (end[-1] == ' ' || end[-1] == '\t' ||
+			       (end - start > 1 && blank_at(end - 2, 0) == 2)))
 		end -= end[-1] == '\xa0' ? 2 : 1;
 	return (char *)memcpy(out, start, (size_t)(end - start)) + (end - start);
 }
@@ -107,8 +108,8 @@ void bp_cells_free(struct bp_cells *cells)
 
 static bool is_missing(const char *cell)
 {
-	static const char *const marks[] = { "",     "NA",   "N/A",  "#N/A",    "#N/D",
-		                             "<NA>", "null", "#NV", "missing" };
+	static const char *const marks[] = { "",     "NA",   "N/A", "#N/A",   "#N/D",
+					     "<NA>", "null", "#NV", "missing" };
 
 	for (size_t i = 0; i < BP_COUNT(marks); i++)
 		if (bp_same_keyword(cell, marks[i]))
@@ -129,7 +130,8 @@ static void read_with(const char *cell, int mark, struct bp_reading *r)
 	const char *c = cell + sign + lead;
 	char plain[128], *out = (char *)memcpy(plain, cell, sign + lead) + sign + lead;
 
-	if (lead >= 1 && lead <= 3 && cell[sign] != '0' && (*c == other || *c == ' ' || *c == '\'')) {
+	if (lead >= 1 && lead <= 3 && cell[sign] != '0' &&
+	    (*c == other || *c == ' ' || *c == '\'')) {
 		const char separator = *c;
 
 		for (; *c == separator && count_digits(c + 1) == 3; c += 4)
@@ -174,11 +176,18 @@ static bool is_listed(const char *list, const char *word, size_t length)
 
 static bool is_unit_symbol(const char *word, size_t length)
 {
-	static const char prefixed[] = "m g s N Pa J W Hz V A K L t gf tf bar rad Nm Nmm Ncm mol Wh e \u03b5";
-	static const char plain[] = "in ft lb lbf lbs kip kips psi ksi psf pcf ksf deg degC C F h min d "
-		"day days dia dias yr year years ano anos ton rpm ppm pct percent unit units un adim "
-		"strain microstrain cycles ciclos graus sec seg R USD BRL EUR \u00b0 \u00b0C \u00baC \u00b0F \u2030";
-	const size_t prefix = strchr("GMkKdcmun", *word) ? 1 : strncmp(word, "\u00b5", 2) == 0 || strncmp(word, "\u03bc", 2) == 0 ? 2 : 0;
+	static const char prefixed[] =
+		"m g s N Pa J W Hz V A K L t gf tf bar rad Nm Nmm Ncm mol Wh e \u03b5";
+	static const char plain[] =
+		"in ft lb lbf lbs kip kips psi ksi psf pcf ksf deg degC C F h min d "
+		"day days dia dias yr year years ano anos ton rpm ppm pct percent unit units un "
+		"adim "
+		"strain microstrain cycles ciclos graus sec seg R USD BRL EUR \u00b0 \u00b0C "
+		"\u00baC \u00b0F \u2030";
+	const size_t prefix = strchr("GMkKdcmun", *word) ? 1
+			      : strncmp(word, "\u00b5", 2) == 0 || strncmp(word, "\u03bc", 2) == 0
+				      ? 2
+				      : 0;
 
 	return is_listed(plain, word, length) || is_listed(prefixed, word, length) ||
 	       (length > prefix && is_listed(prefixed, word + prefix, length - prefix));
@@ -186,7 +195,8 @@ static bool is_unit_symbol(const char *word, size_t length)
 
 bool bp_cell_is_unit(const char *cell)
 {
-	static const char *const joints[] = { "\u00b2", "\u00b3", "\u00b7", "\u2074", "\u207b", "\u00b9" };
+	static const char *const joints[] = { "\u00b2", "\u00b3", "\u00b7",
+					      "\u2074", "\u207b", "\u00b9" };
 	char plain[64];
 
 	if (strchr("([{", *cell) && *cell && strchr(")]}", cell[strlen(cell) - 1]))
@@ -215,5 +225,6 @@ bool bp_cell_is_unit(const char *cell)
 bool bp_cell_is_formula(const char *cell)
 {
 	cell += strspn(cell, "'");
-	return *cell == '\t' || *cell == '\r' || (*(cell += strspn(cell, " \n")) && strchr("=+-@", *cell));
+	return *cell == '\t' || *cell == '\r' ||
+	       (*(cell += strspn(cell, " \n")) && strchr("=+-@", *cell));
 }

@@ -27,9 +27,9 @@ void bp_cells_free(struct bp_cells *cells);
 
 /* How a cell reads under each decimal mark. */
 struct bp_reading {
-	bool missing;        /* empty, NA and the like */
-	bool valid[2];       /* as a number: with a decimal point, with a decimal comma */
-	bool grouped[2];     /* only by taking the other mark for a thousands separator */
+	bool missing;    /* empty, NA and the like */
+	bool valid[2];   /* as a number: with a decimal point, with a decimal comma */
+	bool grouped[2]; /* only by taking the other mark for a thousands separator */
 	double value[2];
 };
 

@@ -20,8 +20,10 @@ static int read_exactly(struct bp_decoder *d, void *bytes, size_t length, struct
 	const ssize_t n = bp_source_read(d->source, bytes, length, e);
 
 	if (n >= 0 && (size_t)n < length)
-		return bp_fail(e, "the binary stream is cut short after row %" PRIu64
-		               ": it has no end marker", d->nrows);
+		return bp_fail(e,
+			       "the binary stream is cut short after row %" PRIu64
+			       ": it has no end marker",
+			       d->nrows);
 	return n < 0 ? -1 : 0;
 }
 
@@ -34,16 +36,16 @@ static int read_frame(struct bp_decoder *d, struct bp_frame *frame, struct bp_er
 		return corrupt(d, "a frame's checksum is wrong", e);
 	if (frame->version != BP_BINARY_VERSION)
 		return bp_fail(e, "binary format version %u; this release reads version %d",
-		               frame->version, BP_BINARY_VERSION);
+			       frame->version, BP_BINARY_VERSION);
 	if (frame->size > BP_FRAME_MAX_BYTES || frame->stored > BP_FRAME_MAX_BYTES ||
 	    frame->nrows > MOST_ROWS)
 		return bp_fail(e, "a block exceeds the limit of %zu bytes or %d rows",
-		               BP_FRAME_MAX_BYTES, MOST_ROWS);
+			       BP_FRAME_MAX_BYTES, MOST_ROWS);
 	if (frame->rows_before != d->nrows)
 		return corrupt(d, "a block is missing or repeated", e);
 	if (frame->packing == BP_FRAME_PLAIN
-	            ? frame->size != frame->stored
-	            : frame->packing != BP_FRAME_DEFLATED || frame->type != BP_FRAME_ROWS)
+		    ? frame->size != frame->stored
+		    : frame->packing != BP_FRAME_DEFLATED || frame->type != BP_FRAME_ROWS)
 		return corrupt(d, "a block is packed in an unknown way", e);
 	char *stored = bp_text_reserve(frame->packing ? &d->packed : &d->payload, frame->stored);
 
@@ -63,9 +65,9 @@ static int add_entry(struct bp_header *header, const char *entry, struct bp_erro
 
 	if (*entry == 'h' || *entry == 'd' || (*entry == 'a' && strchr(entry, '='))) {
 		bp_strings_add(*entry == 'h'   ? &header->history
-		               : *entry == 'd' ? &header->depends
-		                               : &header->attributes,
-		               name);
+			       : *entry == 'd' ? &header->depends
+					       : &header->attributes,
+			       name);
 		return 0;
 	}
 	if (*entry == 'V' && strchr(entry, ' ')) {
@@ -100,14 +102,15 @@ int bp_decode_header(struct bp_decoder *d, struct bp_header *header, struct bp_e
 }
 
 static int unpack(struct bp_decoder *d, const struct bp_frame *frame, size_t numbers,
-                  struct bp_error *e)
+		  struct bp_error *e)
 {
 	char *planes = bp_text_reserve(&d->planes, frame->size);
 	char *plain = bp_text_reserve(&d->payload, frame->size);
 	const size_t count = numbers / 8;
 	uLongf size = frame->size;
 
-	if (uncompress((Bytef *)planes, &size, (const Bytef *)d->packed.data, frame->stored) != Z_OK ||
+	if (uncompress((Bytef *)planes, &size, (const Bytef *)d->packed.data, frame->stored) !=
+		    Z_OK ||
 	    size != frame->size)
 		return corrupt(d, "a block cannot be inflated", e);
 	for (size_t i = 0; i < count; i++)
@@ -157,7 +160,8 @@ static int take_end(struct bp_decoder *d, struct bp_error *e)
 
 	d->ended = true;
 	if (more > 0)
-		return bp_fail(e, "data follows the end marker; join binary tables with bp-cat, not cat");
+		return bp_fail(
+			e, "data follows the end marker; join binary tables with bp-cat, not cat");
 	return (int)more;
 }
 

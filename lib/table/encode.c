@@ -19,7 +19,7 @@ static size_t begin_frame(struct bp_text *out)
 
 /* Fills in the frame before the payload that starts at `start`. */
 static void end_frame(struct bp_encoder *encoder, struct bp_frame frame, struct bp_text *out,
-                      size_t start)
+		      size_t start)
 {
 	frame.version = BP_BINARY_VERSION;
 	frame.rows_before = encoder->nrows;
@@ -66,7 +66,7 @@ int bp_encode_header(struct bp_encoder *encoder, struct bp_text *out, struct bp_
 
 /* Returns the size of the numbers, which precede the words. */
 static size_t add_cells(const struct bp_header *h, const struct bp_block *rows, size_t first,
-                        size_t count, struct bp_text *out)
+			size_t count, struct bp_text *out)
 {
 	const size_t start = out->length;
 
@@ -99,7 +99,8 @@ static bool add_deflated(struct bp_encoder *encoder, size_t numbers, struct bp_t
 		for (size_t i = 0; i < count; i++)
 			planes[k * count + i] = plain[8 * i + k];
 	memcpy(planes + numbers, plain + numbers, size - numbers);
-	if (deflateInit2(&z, 1, Z_DEFLATED, 15, 8, size > numbers ? Z_DEFAULT_STRATEGY : Z_RLE) != Z_OK)
+	if (deflateInit2(&z, 1, Z_DEFLATED, 15, 8, size > numbers ? Z_DEFAULT_STRATEGY : Z_RLE) !=
+	    Z_OK)
 		return false;
 	for (size_t k = 0; k <= 8 && z.avail_out; k++) {
 		z.next_in = (Bytef *)planes + k * count;
@@ -112,19 +113,21 @@ static bool add_deflated(struct bp_encoder *encoder, size_t numbers, struct bp_t
 }
 
 int bp_encode_rows(struct bp_encoder *encoder, const struct bp_block *rows, size_t first,
-                   size_t count, struct bp_text *out, struct bp_error *e)
+		   size_t count, struct bp_text *out, struct bp_error *e)
 {
 	struct bp_frame frame = { .type = BP_FRAME_ROWS, .nrows = (uint32_t)count };
 	const size_t start = begin_frame(out);
 	const bool deflate = encoder->deflate && rows->nslots;
 
 	encoder->plain.length = 0;
-	const size_t numbers = add_cells(encoder->header, rows, first, count, deflate ? &encoder->plain : out);
+	const size_t numbers =
+		add_cells(encoder->header, rows, first, count, deflate ? &encoder->plain : out);
 
 	if (encoder->plain.length + out->length - start > BP_FRAME_MAX_BYTES) {
 		out->length = start - sizeof frame;
 		if (count == 1)
-			return bp_fail(e, "a row exceeds the limit of %zu bytes", BP_FRAME_MAX_BYTES);
+			return bp_fail(e, "a row exceeds the limit of %zu bytes",
+				       BP_FRAME_MAX_BYTES);
 		if (bp_encode_rows(encoder, rows, first, count / 2, out, e) < 0)
 			return -1;
 		return bp_encode_rows(encoder, rows, first + count / 2, count - count / 2, out, e);

@@ -19,8 +19,8 @@ static bool needs_quotes(const char *word, char delimiter, bool alone)
 
 	if (!length)
 		return alone;
-	return strpbrk(word, "\t\r\n") || strchr("\"#%", word[0]) || isspace((unsigned char)word[0]) ||
-	       isspace((unsigned char)word[length - 1]) ||
+	return strpbrk(word, "\t\r\n") || strchr("\"#%", word[0]) ||
+	       isspace((unsigned char)word[0]) || isspace((unsigned char)word[length - 1]) ||
 	       (delimiter == ',' && strpbrk(word, ",;\"")) || (alone && strpbrk(word, ",;| "));
 }
 
@@ -54,7 +54,7 @@ void bp_format_header(const struct bp_header *header, char delimiter, struct bp_
 }
 
 void bp_format_rows(const struct bp_header *header, const struct bp_block *rows, size_t first,
-                    size_t count, char delimiter, struct bp_text *out)
+		    size_t count, char delimiter, struct bp_text *out)
 {
 	bool only_words = true;
 
@@ -65,7 +65,8 @@ void bp_format_rows(const struct bp_header *header, const struct bp_block *rows,
 			const struct bp_column *c = &header->column[j];
 
 			if (c->kind == BP_WORD) {
-				add_word(out, bp_word_text(rows->slot[c->first][i]), delimiter, only_words && !j);
+				add_word(out, bp_word_text(rows->slot[c->first][i]), delimiter,
+					 only_words && !j);
 				bp_text_add_char(out, delimiter);
 				continue;
 			}
@@ -97,8 +98,9 @@ static char *shown_cell(const struct bp_header *header, size_t slot, double x)
 	if (bp_header_column_at(header, slot)->kind == BP_WORD)
 		return printable(bp_strdup(bp_word_text(x)));
 	bp_number_format(x, exact);
-	return !isfinite(x) || bp_number_is_whole(x, -1e15, 1e15) ? bp_strdup(exact)
-	                                                          : bp_format("%.*g", SHOWN_DIGITS, x);
+	return !isfinite(x) || bp_number_is_whole(x, -1e15, 1e15)
+		       ? bp_strdup(exact)
+		       : bp_format("%.*g", SHOWN_DIGITS, x);
 }
 
 static void add_padded(struct bp_text *out, const char *text, size_t width, bool left)
@@ -143,7 +145,8 @@ static void show_held(struct bp_display *d, struct bp_text *out)
 		for (size_t k = 0; k < n; k++)
 			d->width[k] = bp_max_size(SHOWN_WIDTH, bp_text_width(names.item[k]));
 		for (size_t i = 0; i < d->held.count; i++)
-			d->width[i % n] = bp_max_size(d->width[i % n], bp_text_width(d->held.item[i]));
+			d->width[i % n] =
+				bp_max_size(d->width[i % n], bp_text_width(d->held.item[i]));
 		add_line(d, names.item, out);
 		bp_strings_free(&names);
 	}
@@ -153,7 +156,7 @@ static void show_held(struct bp_display *d, struct bp_text *out)
 }
 
 void bp_display_rows(struct bp_display *d, const struct bp_block *rows, size_t first, size_t count,
-                     struct bp_text *out)
+		     struct bp_text *out)
 {
 	for (size_t i = first; i < first + count; i++) {
 		for (size_t k = 0; k < rows->nslots; k++) {

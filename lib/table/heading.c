@@ -7,7 +7,7 @@
 #include "base/encoding.h"
 
 static size_t in_numeric_columns(const struct bp_survey *s, const struct bp_record *r,
-                                 enum bp_cell_class class)
+				 enum bp_cell_class class)
 {
 	size_t n = 0;
 
@@ -28,7 +28,8 @@ static bool is_row(const struct bp_survey *s, const struct bp_record *r)
 static bool are_units(const struct bp_cells *cells)
 {
 	for (size_t k = 0; k < cells->count; k++)
-		if (*cells->text[k] && strcmp(cells->text[k], "1") != 0 && !bp_cell_is_unit(cells->text[k]))
+		if (*cells->text[k] && strcmp(cells->text[k], "1") != 0 &&
+		    !bp_cell_is_unit(cells->text[k]))
 			return false;
 	return true;
 }
@@ -41,14 +42,16 @@ static bool is_units_row(const struct bp_survey *s, const struct bp_record *r)
 	if (r->count != s->width)
 		return r->count < s->width && are_units(&r->cells);
 	for (size_t k = 0; k < r->count; k++)
-		if (s->numeric[k] && r->class[k] == BP_CELL_WORD && !bp_cell_is_unit(r->cells.text[k]))
+		if (s->numeric[k] && r->class[k] == BP_CELL_WORD &&
+		    !bp_cell_is_unit(r->cells.text[k]))
 			return false;
 	return in_numeric_columns(s, r, BP_CELL_WORD) > 0;
 }
 
 static void add_name(struct bp_strings *names, const char *cell, char delimiter)
 {
-	char *name = bp_strdup(cell + (delimiter == ',' && *cell == '\'' && bp_cell_is_formula(cell)));
+	char *name =
+		bp_strdup(cell + (delimiter == ',' && *cell == '\'' && bp_cell_is_formula(cell)));
 
 	bp_plain_punctuation(name);
 	for (char *c = name; *c; c++)
@@ -65,8 +68,10 @@ static void split_names(struct bp_strings *names, const char *line, char delimit
 	bp_strings_free(names);
 	bp_cells_split(&cells, line, delimiter);
 	for (size_t k = 0; k < cells.count; k++) {
-		const bool joins = join_units && k + 1 < cells.count && cells.text[k + 1][0] && strchr("([", cells.text[k + 1][0]);
-		char *name = joins ? bp_format("%s %s", cells.text[k], cells.text[k + 1]) : bp_strdup(cells.text[k]);
+		const bool joins = join_units && k + 1 < cells.count && cells.text[k + 1][0] &&
+				   strchr("([", cells.text[k + 1][0]);
+		char *name = joins ? bp_format("%s %s", cells.text[k], cells.text[k + 1])
+				   : bp_strdup(cells.text[k]);
 
 		add_name(names, name, delimiter);
 		free(name);
@@ -99,7 +104,8 @@ static bool names_fit(const struct bp_survey *s, size_t from, struct bp_strings 
 	for (size_t k = 0; k < bp_max_size(s->width, names->count); k++) {
 		const bool named = k < names->count && *names->item[k];
 
-		if (k >= s->width ? named : !named && (k || s->width == 1) && column_is_used(s, from, k))
+		if (k >= s->width ? named
+				  : !named && (k || s->width == 1) && column_is_used(s, from, k))
 			return false;
 	}
 	while (names->count < s->width)
@@ -114,15 +120,17 @@ static bool lacks_only_index(const struct bp_survey *s, const struct bp_strings 
 	const double label = strtod(last->cells.text[0], NULL);
 	const struct bp_record *before = s->nrecords > 2 ? last - 1 : NULL;
 
-	if (names->count + 1 != s->width || count_named(names) != names->count || last->filled != s->width)
+	if (names->count + 1 != s->width || count_named(names) != names->count ||
+	    last->filled != s->width)
 		return false;
-	return last->cells.first_quoted || (s->delimiter != ',' && before && label < (double)s->nrecords &&
-	                                    label + 2 >= (double)s->nregular &&
-	                                    strtod(before->cells.text[0], NULL) + 1 == label);
+	return last->cells.first_quoted ||
+	       (s->delimiter != ',' && before && label < (double)s->nrecords &&
+		label + 2 >= (double)s->nregular &&
+		strtod(before->cells.text[0], NULL) + 1 == label);
 }
 
 static bool try_loosely(const struct bp_survey *s, size_t from, const char *line,
-                        struct bp_strings *names)
+			struct bp_strings *names)
 {
 	split_names(names, line, BP_WIDE_BLANKS, false);
 	if (names_fit(s, from, names))
@@ -131,7 +139,8 @@ static bool try_loosely(const struct bp_survey *s, size_t from, const char *line
 	return names_fit(s, from, names);
 }
 
-static void take_names(const struct bp_survey *s, const struct bp_record *r, struct bp_strings *names)
+static void take_names(const struct bp_survey *s, const struct bp_record *r,
+		       struct bp_strings *names)
 {
 	bp_strings_free(names);
 	for (size_t k = 0; k < r->count; k++)
@@ -139,7 +148,7 @@ static void take_names(const struct bp_survey *s, const struct bp_record *r, str
 }
 
 static bool try_record(const struct bp_survey *s, const struct bp_strings *lines, size_t i,
-                       struct bp_strings *names)
+		       struct bp_strings *names)
 {
 	const struct bp_record *r = &s->record[i];
 
@@ -156,8 +165,8 @@ static bool try_record(const struct bp_survey *s, const struct bp_strings *lines
 }
 
 /* The last comment above the rows that has a name for each column, and is not their units. */
-static bool try_comments(const struct bp_survey *s, const struct bp_strings *lines, size_t first_row,
-                         struct bp_heading *h)
+static bool try_comments(const struct bp_survey *s, const struct bp_strings *lines,
+			 size_t first_row, struct bp_heading *h)
 {
 	struct bp_strings names = { 0 };
 
@@ -175,7 +184,9 @@ static bool try_comments(const struct bp_survey *s, const struct bp_strings *lin
 			numbers = numbers || bp_cell_read(names.item[k]).valid[BP_POINT];
 			units = units && bp_cell_is_unit(names.item[k]);
 		}
-		if (numbers || (s->width == 1 && strchr(names.item[0], ' ') && !strpbrk(names.item[0], "([")) ||
+		if (numbers ||
+		    (s->width == 1 && strchr(names.item[0], ' ') &&
+		     !strpbrk(names.item[0], "([")) ||
 		    (units && h->names.count && h->line + 1 == i))
 			continue;
 		bp_strings_free(&h->names);
@@ -204,16 +215,18 @@ static void accept_names(const struct bp_survey *s, size_t i, struct bp_heading 
 /* A line that fits as names is a title all the same if it is set apart from another that fits, or
  * is a sentence above one. */
 static bool is_title(const struct bp_survey *s, const struct bp_strings *lines, size_t i,
-                     const struct bp_strings *names)
+		     const struct bp_strings *names)
 {
 	const struct bp_record *r = &s->record[i], *next = r + 1;
 	struct bp_strings below = { 0 };
 
-	if (!s->nnumeric || i + 1 == s->nrecords || next->nnumbers || !in_numeric_columns(s, next, BP_CELL_WORD))
+	if (!s->nnumeric || i + 1 == s->nrecords || next->nnumbers ||
+	    !in_numeric_columns(s, next, BP_CELL_WORD))
 		return false;
 	const bool fits = try_record(s, lines, i + 1, &below);
 	const bool sentence = s->delimiter == BP_BLANKS ? r->count > s->width || s->width > 2
-	                                                : strchr(names->item[0], ' ') && !strpbrk(names->item[0], "([");
+							: strchr(names->item[0], ' ') &&
+								  !strpbrk(names->item[0], "([");
 
 	bp_strings_free(&below);
 	return fits && (next->line > r->line + r->nlines || (sentence && !is_units_row(s, next)));
@@ -221,7 +234,7 @@ static bool is_title(const struct bp_survey *s, const struct bp_strings *lines, 
 
 /* No line fitted as names: the one above the rows must then be a title beyond doubt. */
 static int check_above_rows(const struct bp_survey *s, size_t i, struct bp_heading *h,
-                            struct bp_error *e)
+			    struct bp_error *e)
 {
 	const struct bp_record *r = &s->record[i];
 
@@ -229,18 +242,22 @@ static int check_above_rows(const struct bp_survey *s, size_t i, struct bp_headi
 	if (r->nwords + r->nnumbers < 2 && r->count < s->width)
 		return 0;
 	if (r->nnumbers && r->count == s->width)
-		return bp_fail(e, "this line mixes words and numbers where the rows have numbers; if it "
-		                  "names the columns use --header yes, if it is a title use --skip");
+		return bp_fail(
+			e, "this line mixes words and numbers where the rows have numbers; if it "
+			   "names the columns use --header yes, if it is a title use --skip");
 	if (r->count != s->width)
-		return bp_fail(e, "%zu names, but line %zu has %zu values; if this line is a title use "
-		                  "--skip, or name the separator with --delimiter",
-		               r->filled, s->record[bp_min_size(i + 1, s->nrecords - 1)].line + 1, s->width);
+		return bp_fail(
+			e,
+			"%zu names, but line %zu has %zu values; if this line is a title use "
+			"--skip, or name the separator with --delimiter",
+			r->filled, s->record[bp_min_size(i + 1, s->nrecords - 1)].line + 1,
+			s->width);
 	take_names(s, r, &h->names); /* some columns are unnamed */
 	return 0;
 }
 
 int bp_heading_find(const struct bp_survey *s, const struct bp_strings *lines,
-                    const struct bp_read_options *options, struct bp_heading *h, struct bp_error *e)
+		    const struct bp_read_options *options, struct bp_heading *h, struct bp_error *e)
 {
 	size_t i = 0;
 
@@ -259,7 +276,8 @@ int bp_heading_find(const struct bp_survey *s, const struct bp_strings *lines,
 
 		if (r->nnumbers ? is_row(s, r) : !r->nwords)
 			break;
-		if (!r->nnumbers && try_record(s, lines, i, &h->names) && !is_title(s, lines, i, &h->names)) {
+		if (!r->nnumbers && try_record(s, lines, i, &h->names) &&
+		    !is_title(s, lines, i, &h->names)) {
 			accept_names(s, i, h);
 			return 0;
 		}

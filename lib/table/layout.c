@@ -19,10 +19,12 @@ static bool is_plain(const struct bp_strings *lines)
 	bool plain = lines->count > 1;
 
 	for (size_t i = 0; i < 2 && plain; i++) {
-		plain = bp_cells_split(&cells, lines->item[i], '\t') && (!i || cells.count == width);
+		plain = bp_cells_split(&cells, lines->item[i], '\t') &&
+			(!i || cells.count == width);
 		width = cells.count;
 		for (size_t k = 0; k < width && plain; k++)
-			plain = *cells.text[k] && bp_number_parse(cells.text[k], &(double){ 0 }) == (i == 1);
+			plain = *cells.text[k] &&
+				bp_number_parse(cells.text[k], &(double){ 0 }) == (i == 1);
 	}
 	bp_cells_free(&cells);
 	return plain && width > 1;
@@ -36,7 +38,7 @@ static int read_ahead(struct bp_lines *lines, size_t skip, struct bp_error *e)
 	while (more > 0 && lines->number < skip)
 		more = bp_lines_next(lines, &line, e);
 	for (size_t bytes = 0; more > 0 && lines->ahead.count < SURVEY_LINES &&
-	                       (bytes < SURVEY_BYTES || lines->ahead.count < 4);) {
+			       (bytes < SURVEY_BYTES || lines->ahead.count < 4);) {
 		/* Rows from a slow stage are passed on as they come. */
 		if (bp_source_is_idle(lines->source, 0) && lines->start == lines->buffer.length &&
 		    is_plain(&lines->ahead) && bp_source_is_idle(lines->source, PATIENCE_MS))
@@ -73,7 +75,7 @@ static bool counts_rows(const struct bp_survey *s, size_t first)
 }
 
 static enum bp_field_role role_of(const struct bp_survey *s, const struct bp_heading *heading,
-                                  size_t field, bool named)
+				  size_t field, bool named)
 {
 	size_t tally[BP_CELL_WORD + 1] = { 0 };
 
@@ -89,8 +91,8 @@ static enum bp_field_role role_of(const struct bp_survey *s, const struct bp_hea
 
 /* Sets the fields' roles and gives the name of each that is kept. */
 static void assign_roles(const struct bp_survey *s, const struct bp_heading *heading,
-                         const struct bp_strings *words, struct bp_layout *layout,
-                         struct bp_strings *names)
+			 const struct bp_strings *words, struct bp_layout *layout,
+			 struct bp_strings *names)
 {
 	layout->nfields = heading->names.count ? heading->names.count : s->width;
 	layout->role = bp_alloc(layout->nfields, sizeof *layout->role);
@@ -100,7 +102,8 @@ static void assign_roles(const struct bp_survey *s, const struct bp_heading *hea
 		layout->role[k] = role_of(s, heading, k, named);
 		if (layout->role[k] == BP_FIELD_INDEX || layout->role[k] == BP_FIELD_BLANK)
 			continue;
-		char *name = named ? bp_strdup(heading->names.item[k]) : bp_format("c%zu", names->count + 1);
+		char *name = named ? bp_strdup(heading->names.item[k])
+				   : bp_format("c%zu", names->count + 1);
 
 		if (bp_strings_has(words, name))
 			layout->role[k] = BP_FIELD_WORD;
@@ -113,7 +116,7 @@ static void assign_roles(const struct bp_survey *s, const struct bp_heading *hea
 
 /* How many of the names from `first` on are v[1], v[2], ... of numbers. */
 static size_t vector_width(const struct bp_strings *names, const bool *is_word, size_t first,
-                           size_t *stem)
+			   size_t *stem)
 {
 	size_t width = 0, length;
 
@@ -127,7 +130,7 @@ static size_t vector_width(const struct bp_strings *names, const bool *is_word, 
 }
 
 static int build_header(const struct bp_layout *layout, struct bp_strings *names,
-                        struct bp_header *header, struct bp_error *e)
+			struct bp_header *header, struct bp_error *e)
 {
 	bool *is_word = bp_alloc(layout->nfields, sizeof *is_word);
 	int status = 0;
@@ -141,8 +144,11 @@ static int build_header(const struct bp_layout *layout, struct bp_strings *names
 		const size_t width = vector_width(names, is_word, k, &stem);
 
 		names->item[k][stem] = '\0';
-		if (bp_header_add(header, names->item[k], width ? BP_VECTOR : is_word[k] ? BP_WORD : BP_NUMBER,
-		                  width ? width : 1, e) < 0)
+		if (bp_header_add(header, names->item[k],
+				  width        ? BP_VECTOR
+				  : is_word[k] ? BP_WORD
+					       : BP_NUMBER,
+				  width ? width : 1, e) < 0)
 			status = -1;
 	}
 	free(is_word);
@@ -161,19 +167,22 @@ static void choose_mark(const struct bp_survey *s, size_t first_row, struct bp_l
 			const struct bp_reading r = bp_cell_read(s->record[i].cells.text[k]);
 			const int mark = r.valid[BP_COMMA] ? BP_COMMA : BP_POINT;
 
-			if (layout->role[k] == BP_FIELD_NUMBER && r.valid[BP_POINT] != r.valid[BP_COMMA]) {
+			if (layout->role[k] == BP_FIELD_NUMBER &&
+			    r.valid[BP_POINT] != r.valid[BP_COMMA]) {
 				votes[mark]++;
 				grouped[mark] |= r.grouped[mark];
 			}
 		}
 	}
-	layout->mark = votes[BP_COMMA] > votes[BP_POINT] ? BP_COMMA : votes[BP_POINT] ? BP_POINT : -1;
+	layout->mark = votes[BP_COMMA] > votes[BP_POINT] ? BP_COMMA
+		       : votes[BP_POINT]                 ? BP_POINT
+							 : -1;
 	layout->grouping = layout->mark >= 0 && grouped[layout->mark];
 }
 
 static int lay_out(const struct bp_survey *s, const struct bp_heading *heading,
-                   const struct bp_read_options *options, struct bp_layout *layout,
-                   struct bp_header *header, struct bp_error *e)
+		   const struct bp_read_options *options, struct bp_layout *layout,
+		   struct bp_header *header, struct bp_error *e)
 {
 	struct bp_strings words = { 0 }, names = { 0 };
 
@@ -200,7 +209,7 @@ static int lay_out(const struct bp_survey *s, const struct bp_heading *heading,
 }
 
 int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *given,
-                     struct bp_layout *layout, struct bp_header *header, struct bp_error *e)
+		     struct bp_layout *layout, struct bp_header *header, struct bp_error *e)
 {
 	struct bp_read_options options = *given;
 	struct bp_heading heading = { 0 };
@@ -218,8 +227,10 @@ int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *given
 	}
 	heading.line = survey.record[0].line;
 	if (ambiguous)
-		status = bp_fail(e, "'%.40s' may be one number or two; say which with --decimal comma "
-		                    "or --delimiter comma", lines->ahead.item[survey.record[survey.nrecords - 1].line]);
+		status = bp_fail(e,
+				 "'%.40s' may be one number or two; say which with --decimal comma "
+				 "or --delimiter comma",
+				 lines->ahead.item[survey.record[survey.nrecords - 1].line]);
 	else if (survey.width > BP_MAX_SLOTS)
 		status = bp_fail(e, "more than the limit of %d columns", BP_MAX_SLOTS);
 	else if ((status = bp_heading_find(&survey, &lines->ahead, &options, &heading, e)) == 0)

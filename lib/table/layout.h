@@ -23,6 +23,6 @@ struct bp_layout {
 
 /* Fills the layout and the header, and leaves `lines` at the first row. */
 int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *options,
-                     struct bp_layout *layout, struct bp_header *header, struct bp_error *e);
+		     struct bp_layout *layout, struct bp_header *header, struct bp_error *e);
 
 #endif

@@ -40,7 +40,8 @@ static int find_line_end(struct bp_lines *l, size_t *length, struct bp_error *e)
 		l->after_cr = false;
 		*length += strcspn(l->buffer.data + l->start + *length, "\r\n");
 		if (*length > BP_MAX_LINE)
-			return bp_fail(e, "the line is longer than the limit of %zu bytes", BP_MAX_LINE);
+			return bp_fail(e, "the line is longer than the limit of %zu bytes",
+				       BP_MAX_LINE);
 		if (l->start + *length == l->buffer.length)
 			continue;
 		if (!l->buffer.data[l->start + *length])
@@ -94,7 +95,7 @@ int bp_lines_next(struct bp_lines *l, const char **line, struct bp_error *e)
 }
 
 int bp_lines_split(struct bp_lines *l, const char *line, char delimiter, struct bp_cells *cells,
-                   struct bp_error *e)
+		   struct bp_error *e)
 {
 	const size_t first = l->number;
 

@@ -31,7 +31,7 @@ int bp_lines_next(struct bp_lines *lines, const char **line, struct bp_error *e)
 int bp_lines_look_ahead(struct bp_lines *lines, struct bp_error *e);
 /* Splits the line just returned, reading on while a quoted cell is open. */
 int bp_lines_split(struct bp_lines *lines, const char *line, char delimiter, struct bp_cells *cells,
-                   struct bp_error *e);
+		   struct bp_error *e);
 
 /* Whether the next line is not to be had within that time. */
 bool bp_lines_are_idle(const struct bp_lines *lines, int milliseconds);

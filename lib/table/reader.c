@@ -22,7 +22,7 @@ struct bp_reader {
 };
 
 static int read_header(struct bp_reader *r, const struct bp_read_options *options,
-                       struct bp_error *e)
+		       struct bp_error *e)
 {
 	const unsigned char *bytes;
 	const ssize_t n = bp_source_peek(r->source, 4, &bytes, e);
@@ -40,7 +40,7 @@ static int read_header(struct bp_reader *r, const struct bp_read_options *option
 }
 
 static struct bp_reader *open_source(struct bp_source *source, int own_fd, const char *name,
-                                     const struct bp_read_options *options, struct bp_error *e)
+				     const struct bp_read_options *options, struct bp_error *e)
 {
 	static const struct bp_read_options detect;
 	struct bp_reader *r = bp_alloc(1, sizeof *r);
@@ -56,19 +56,19 @@ static struct bp_reader *open_source(struct bp_source *source, int own_fd, const
 }
 
 struct bp_reader *bp_reader_from_fd(int fd, const char *name, const struct bp_read_options *options,
-                                    struct bp_error *e)
+				    struct bp_error *e)
 {
 	return open_source(bp_source_new(fd, NULL, 0), -1, name, options, e);
 }
 
 struct bp_reader *bp_reader_from_memory(const void *bytes, size_t length, const char *name,
-                                        const struct bp_read_options *options, struct bp_error *e)
+					const struct bp_read_options *options, struct bp_error *e)
 {
 	return open_source(bp_source_new(-1, bytes, length), -1, name, options, e);
 }
 
 struct bp_reader *bp_reader_open(const char *path, const struct bp_read_options *options,
-                                 struct bp_error *e)
+				 struct bp_error *e)
 {
 	if (!path && isatty(STDIN_FILENO))
 		bp_note("reading a table from the terminal; Ctrl-D ends it");

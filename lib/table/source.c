@@ -59,7 +59,7 @@ static ssize_t read_raw(struct bp_source *s, unsigned char *bytes, size_t most, 
 }
 
 static ssize_t read_inflated(struct bp_source *s, unsigned char *bytes, size_t most,
-                             struct bp_error *e)
+			     struct bp_error *e)
 {
 	z_stream *z = &s->inflater;
 
@@ -80,7 +80,9 @@ static ssize_t read_inflated(struct bp_source *s, unsigned char *bytes, size_t m
 		const ssize_t n = read_raw(s, s->packed, sizeof s->packed, e);
 
 		if (n <= 0)
-			return n < 0 || s->between_members ? n : bp_fail(e, "the gzip stream is cut short");
+			return n < 0 || s->between_members
+				       ? n
+				       : bp_fail(e, "the gzip stream is cut short");
 		z->next_in = s->packed;
 		z->avail_in = (uInt)n;
 	}
@@ -88,7 +90,7 @@ static ssize_t read_inflated(struct bp_source *s, unsigned char *bytes, size_t m
 }
 
 static ssize_t read_plain(struct bp_source *s, unsigned char *bytes, size_t most,
-                          struct bp_error *e)
+			  struct bp_error *e)
 {
 	return s->gzip ? read_inflated(s, bytes, most, e) : read_raw(s, bytes, most, e);
 }
@@ -123,7 +125,7 @@ static int examine(struct bp_source *s, struct bp_error *e)
 }
 
 ssize_t bp_source_peek(struct bp_source *s, size_t least, const unsigned char **bytes,
-                       struct bp_error *e)
+		       struct bp_error *e)
 {
 	if ((!s->examined && examine(s, e) < 0) || fill(s, least, e) < 0)
 		return -1;

@@ -17,7 +17,7 @@ void bp_source_free(struct bp_source *s); /* NULL is allowed */
 /* Shows the next bytes without consuming them: at least `least` (up to 64), unless the input ends
  * first. Returns how many, or -1. */
 ssize_t bp_source_peek(struct bp_source *s, size_t least, const unsigned char **bytes,
-                       struct bp_error *e);
+		       struct bp_error *e);
 void bp_source_consume(struct bp_source *s, size_t length);
 
 /* Returns `length`, less at the end of the input, or -1. */

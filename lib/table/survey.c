@@ -29,8 +29,8 @@ static enum bp_cell_class classify(const char *cell, char decimal)
 	if (r.missing)
 		return *cell ? BP_CELL_MISSING : BP_CELL_EMPTY;
 	return (r.valid[BP_POINT] && decimal != ',') || (r.valid[BP_COMMA] && decimal != '.')
-	               ? BP_CELL_NUMBER
-	               : BP_CELL_WORD;
+		       ? BP_CELL_NUMBER
+		       : BP_CELL_WORD;
 }
 
 /* A quote that is never closed is left for the reader to report. */
@@ -40,7 +40,8 @@ static void split_record(struct bp_record *r, const struct bp_strings *lines, ch
 	bool closed = false;
 
 	while (!closed && r->nlines < MOST_LINES_IN_CELL && r->line + r->nlines < lines->count) {
-		bp_text_printf(&joined, "%s%s", r->nlines ? "\n" : "", lines->item[r->line + r->nlines]);
+		bp_text_printf(&joined, "%s%s", r->nlines ? "\n" : "",
+			       lines->item[r->line + r->nlines]);
 		r->nlines++;
 		closed = bp_cells_split(&r->cells, joined.data, delimiter);
 	}
@@ -99,7 +100,8 @@ static void find_numeric_columns(struct bp_survey *s)
 		s->nregular += r->count == s->width;
 		started = started || (r->count == s->width && r->nnumbers);
 		for (size_t k = 0; started && r->count == s->width && k < s->width; k++) {
-			lead[k] += (r->class[k] == BP_CELL_NUMBER) - (r->class[k] == BP_CELL_WORD && r->nnumbers);
+			lead[k] += (r->class[k] == BP_CELL_NUMBER) -
+				   (r->class[k] == BP_CELL_WORD && r->nnumbers);
 			s->numeric[k] |= r->class[k] == BP_CELL_NUMBER;
 		}
 	}
@@ -158,7 +160,7 @@ static double merit(const struct bp_survey *s, bool *named)
 		if (r->count == s->width && r->nnumbers)
 			break;
 		*named = *named || (r->count == s->width && r->nwords) ||
-		         (s->delimiter == BP_BLANKS && r->count > s->width && s->width > 1);
+			 (s->delimiter == BP_BLANKS && r->count > s->width && s->width > 1);
 	}
 	if (first == s->nrecords)
 		return 4.0 * (double)s->nregular / (double)s->nrecords + 0.6;
@@ -173,7 +175,8 @@ static double merit(const struct bp_survey *s, bool *named)
 static bool occurs(const struct bp_strings *lines, char delimiter)
 {
 	for (size_t i = 0; i < lines->count; i++)
-		if (delimiter == BP_NO_DELIMITER || strchr(lines->item[i], delimiter == BP_WIDE_BLANKS ? ' ' : delimiter) ||
+		if (delimiter == BP_NO_DELIMITER ||
+		    strchr(lines->item[i], delimiter == BP_WIDE_BLANKS ? ' ' : delimiter) ||
 		    (delimiter == BP_BLANKS && strchr(lines->item[i], '\t')))
 			return true;
 	return false;
@@ -192,7 +195,7 @@ static bool makes_columns(const struct bp_survey *s)
 }
 
 struct bp_survey bp_survey_lines(const struct bp_strings *lines,
-                                 const struct bp_read_options *options, bool *ambiguous)
+				 const struct bp_read_options *options, bool *ambiguous)
 {
 	static const char sure[] = { '\t', ';', '|' };
 	static const char unsure[] = { ',', BP_BLANKS, BP_WIDE_BLANKS, BP_NO_DELIMITER };
@@ -216,10 +219,11 @@ struct bp_survey bp_survey_lines(const struct bp_strings *lines,
 		if (i >= sizeof sure && s.nrecords && (s.width > 1 || delimiter == BP_NO_DELIMITER))
 			m = merit(&s, &named);
 		/* Without numbers to show for it, a space is part of a word. */
-		if ((delimiter == BP_BLANKS || delimiter == BP_WIDE_BLANKS) && !s.nnumeric && s.nrecords > 1)
+		if ((delimiter == BP_BLANKS || delimiter == BP_WIDE_BLANKS) && !s.nnumeric &&
+		    s.nrecords > 1)
 			m = -2;
-		if (delimiter == BP_NO_DELIMITER && best.delimiter == ',' && m == best_merit && !named &&
-		    s.nnumeric) {
+		if (delimiter == BP_NO_DELIMITER && best.delimiter == ',' && m == best_merit &&
+		    !named && s.nnumeric) {
 			*ambiguous = !options->decimal;
 			m += options->decimal == ',';
 		}

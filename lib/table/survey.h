@@ -9,7 +9,7 @@ enum bp_cell_class { BP_CELL_EMPTY, BP_CELL_MISSING, BP_CELL_NUMBER, BP_CELL_WOR
 
 /* A line that is neither blank nor a comment. */
 struct bp_record {
-	size_t line, nlines; /* which of the surveyed lines, from 0 */
+	size_t line, nlines;  /* which of the surveyed lines, from 0 */
 	size_t count, filled; /* its cells; the same without empty ones at the end */
 	size_t nnumbers, nwords;
 	unsigned char *class;
@@ -21,14 +21,14 @@ struct bp_survey {
 	size_t nrecords;
 	struct bp_record *record;
 	size_t width, nregular; /* the commonest count of cells, and how many records have it */
-	bool *numeric;          /* for each of `width` columns: it has a number, and no more words */
+	bool *numeric; /* for each of `width` columns: it has a number, and no more words */
 	size_t nnumeric;
 };
 
 /* Surveys by the delimiter given or, failing that, by the one that explains the lines best. Sets
  * *ambiguous if commas could as well be decimal marks. */
 struct bp_survey bp_survey_lines(const struct bp_strings *lines,
-                                 const struct bp_read_options *options, bool *ambiguous);
+				 const struct bp_read_options *options, bool *ambiguous);
 void bp_survey_free(struct bp_survey *survey);
 
 /* The text after the # of a comment line, or NULL. `#3` and `#N/A` are cells, not comments. */

@@ -10,7 +10,7 @@
 #include "table/survey.h"
 
 int bp_text_table_open(struct bp_text_table *t, const struct bp_read_options *options,
-                       struct bp_header *header, struct bp_error *e)
+		       struct bp_header *header, struct bp_error *e)
 {
 	if (bp_layout_detect(&t->lines, options, &t->layout, header, e) < 0)
 		return -1;
@@ -21,8 +21,10 @@ int bp_text_table_open(struct bp_text_table *t, const struct bp_read_options *op
 
 static int refuse_ambiguous(const char *cell, const struct bp_reading *r, struct bp_error *e)
 {
-	return bp_fail(e, "'%.40s' is %.15g with --decimal point and %.15g with --decimal comma; say which",
-	               cell, r->value[BP_POINT], r->value[BP_COMMA]);
+	return bp_fail(
+		e,
+		"'%.40s' is %.15g with --decimal point and %.15g with --decimal comma; say which",
+		cell, r->value[BP_POINT], r->value[BP_COMMA]);
 }
 
 static int read_number(struct bp_layout *layout, const char *cell, double *x, struct bp_error *e)
@@ -36,15 +38,17 @@ static int read_number(struct bp_layout *layout, const char *cell, double *x, st
 	if (r.missing || (both && !r.grouped[BP_POINT] && !r.grouped[BP_COMMA]))
 		return 0;
 	if (!r.valid[BP_POINT] && !r.valid[BP_COMMA])
-		return bp_fail(e, "'%.40s' is not a number; for a column of words use --words", cell);
+		return bp_fail(e, "'%.40s' is not a number; for a column of words use --words",
+			       cell);
 	if (layout->mark < 0) {
 		if (both && (r.grouped[BP_POINT] || layout->delimiter == ';'))
 			return refuse_ambiguous(cell, &r, e);
 		layout->mark = r.valid[BP_POINT] ? BP_POINT : BP_COMMA;
 	}
 	if (!r.valid[layout->mark])
-		return bp_fail(e, "'%.40s' is not a number where the decimal mark is a %s (see --decimal)",
-		               cell, layout->mark == BP_POINT ? "point" : "comma");
+		return bp_fail(
+			e, "'%.40s' is not a number where the decimal mark is a %s (see --decimal)",
+			cell, layout->mark == BP_POINT ? "point" : "comma");
 	if (both && r.grouped[layout->mark] && !layout->grouping)
 		return refuse_ambiguous(cell, &r, e);
 	*x = r.value[layout->mark];
@@ -59,18 +63,20 @@ static int take_row(struct bp_text_table *t, size_t row, struct bp_error *e)
 	while (count > layout->nfields && !*t->cells.text[count - 1])
 		count--;
 	if (count != layout->nfields)
-		return bp_fail(e, "%zu value%s, but the table has %zu column%s", count, count == 1 ? "" : "s",
-		               layout->nfields, layout->nfields == 1 ? "" : "s");
+		return bp_fail(e, "%zu value%s, but the table has %zu column%s", count,
+			       count == 1 ? "" : "s", layout->nfields,
+			       layout->nfields == 1 ? "" : "s");
 	for (size_t k = 0; k < count; k++) {
 		const char *cell = t->cells.text[k];
 
 		if (layout->role[k] == BP_FIELD_BLANK && *cell)
 			return bp_fail(e, "'%.40s' stands in a column that has no name", cell);
 		if (layout->role[k] == BP_FIELD_WORD) {
-			cell += layout->delimiter != '\t' && *cell == '\'' && bp_cell_is_formula(cell);
+			cell += layout->delimiter != '\t' && *cell == '\'' &&
+				bp_cell_is_formula(cell);
 			t->block.slot[slot++][row] = bp_word(cell);
 		} else if (layout->role[k] == BP_FIELD_NUMBER &&
-		           read_number(layout, cell, &t->block.slot[slot++][row], e) < 0) {
+			   read_number(layout, cell, &t->block.slot[slot++][row], e) < 0) {
 			char *name = bp_header_slot_name(t->header, slot - 1);
 
 			bp_error_prefix(e, "column '%.80s'", name);
@@ -119,11 +125,13 @@ static int next_record(struct bp_text_table *t, struct bp_error *e)
 static void warn_of_losses(const struct bp_text_table *t)
 {
 	if (t->ngaps)
-		bp_warn("%s:%zu: an empty line in a table of one column may be a lost value; %zu such "
-		        "line(s) skipped (write NA to keep the row)", t->lines.name, t->first_gap, t->ngaps);
+		bp_warn("%s:%zu: an empty line in a table of one column may be a lost value; %zu "
+			"such "
+			"line(s) skipped (write NA to keep the row)",
+			t->lines.name, t->first_gap, t->ngaps);
 	if (t->lines.unfinished && bp_source_is_pipe(t->lines.source))
 		bp_warn("%s:%zu: the last line is unfinished; the input may have been cut",
-		        t->lines.name, t->lines.number);
+			t->lines.name, t->lines.number);
 }
 
 int bp_text_table_read(struct bp_text_table *t, struct bp_block *rows, struct bp_error *e)

@@ -17,7 +17,7 @@ struct bp_text_table {
 
 /* Fills `header`, which must outlive the table. */
 int bp_text_table_open(struct bp_text_table *t, const struct bp_read_options *options,
-                       struct bp_header *header, struct bp_error *e);
+		       struct bp_header *header, struct bp_error *e);
 int bp_text_table_read(struct bp_text_table *t, struct bp_block *rows, struct bp_error *e);
 void bp_text_table_free(struct bp_text_table *t);
 

@@ -46,7 +46,7 @@ static int send_raw(struct bp_writer *w, const void *bytes, size_t length, struc
 		bp_text_add_bytes(w->memory, bytes, length);
 	else if (bp_write_fully(w->fd, bytes, length) < 0)
 		return w->output ? bp_output_fail(w->output, e)
-		                 : bp_fail(e, "cannot write to %s: %s", w->name, strerror(errno));
+				 : bp_fail(e, "cannot write to %s: %s", w->name, strerror(errno));
 	return 0;
 }
 
@@ -73,7 +73,7 @@ static int send_text(struct bp_writer *w, struct bp_text *text, bool last, struc
 }
 
 static struct bp_writer *new_writer(const char *name, enum bp_form form,
-                                    const struct bp_header *header)
+				    const struct bp_header *header)
 {
 	struct bp_writer *w = bp_alloc(1, sizeof *w);
 
@@ -90,7 +90,8 @@ static struct bp_writer *send_header(struct bp_writer *w, struct bp_error *e)
 
 #ifdef F_SETPIPE_SZ
 	if (!w->memory)
-		fcntl(w->fd, F_SETPIPE_SZ, PIPE_BYTES); /* room for a block; refusal costs only speed */
+		fcntl(w->fd, F_SETPIPE_SZ,
+		      PIPE_BYTES); /* room for a block; refusal costs only speed */
 #endif
 	if (is_binary(w->form))
 		status = bp_encode_header(&w->encoder, &w->bytes, e);
@@ -103,7 +104,7 @@ static struct bp_writer *send_header(struct bp_writer *w, struct bp_error *e)
 }
 
 struct bp_writer *bp_writer_to_fd(int fd, const char *name, enum bp_form form,
-                                  const struct bp_header *header, struct bp_error *e)
+				  const struct bp_header *header, struct bp_error *e)
 {
 	struct bp_writer *w = new_writer(name, form, header);
 
@@ -112,7 +113,7 @@ struct bp_writer *bp_writer_to_fd(int fd, const char *name, enum bp_form form,
 }
 
 struct bp_writer *bp_writer_to_memory(struct bp_text *text, enum bp_form form,
-                                      const struct bp_header *header, struct bp_error *e)
+				      const struct bp_header *header, struct bp_error *e)
 {
 	struct bp_writer *w = new_writer("memory", form, header);
 
@@ -140,7 +141,7 @@ static int record_origin(struct bp_header *header, const struct bp_args *args, s
 }
 
 static struct bp_writer *open_path(const char *path, enum bp_form form, const struct bp_args *args,
-                                   const struct bp_header *header, struct bp_error *e)
+				   const struct bp_header *header, struct bp_error *e)
 {
 	struct bp_output *output = bp_output_open(path, e);
 
@@ -155,7 +156,8 @@ static struct bp_writer *open_path(const char *path, enum bp_form form, const st
 	w->fd = fd;
 	w->aligned = terminal && !(args && args->text);
 	w->gzip = path && bp_has_extension(path, ".gz") &&
-	          deflateInit2(&w->deflater, 1, Z_DEFLATED, GZIP_WINDOW, 8, Z_DEFAULT_STRATEGY) == Z_OK;
+		  deflateInit2(&w->deflater, 1, Z_DEFLATED, GZIP_WINDOW, 8, Z_DEFAULT_STRATEGY) ==
+			  Z_OK;
 	if (!is_binary(w->form) || record_origin(w->header, args, e) == 0)
 		return send_header(w, e);
 	bp_writer_discard(w);
@@ -169,8 +171,12 @@ static bool form_of_path(const char *path, enum bp_form *form)
 		const char *extension;
 		enum bp_form form;
 	} known[] = {
-		{ ".bps", BP_BINARY_DEFLATED }, { ".bps.gz", BP_BINARY }, { ".csv", BP_CSV },
-		{ ".csv.gz", BP_CSV },          { ".tsv", BP_TEXT },      { ".txt", BP_TEXT },
+		{ ".bps", BP_BINARY_DEFLATED },
+		{ ".bps.gz", BP_BINARY },
+		{ ".csv", BP_CSV },
+		{ ".csv.gz", BP_CSV },
+		{ ".tsv", BP_TEXT },
+		{ ".txt", BP_TEXT },
 		{ ".gz", BP_TEXT },
 	};
 
@@ -186,27 +192,27 @@ static bool form_of_path(const char *path, enum bp_form *form)
 static bool is_workbook(const char *path, struct bp_error *e)
 {
 	if (!path || !(bp_has_extension(path, ".xlsx") || bp_has_extension(path, ".xls") ||
-	               bp_has_extension(path, ".ods")))
+		       bp_has_extension(path, ".ods")))
 		return false;
 	bp_error_set(e, "cannot write the workbook %s; write .csv, which spreadsheets open", path);
 	return true;
 }
 
 struct bp_writer *bp_writer_main(const struct bp_args *args, const struct bp_header *header,
-                                 bool prefer_binary, struct bp_error *e)
+				 bool prefer_binary, struct bp_error *e)
 {
-	enum bp_form form = args->compress                                  ? BP_BINARY_DEFLATED
-	                    : args->binary || (prefer_binary && !args->text) ? BP_BINARY
-	                                                                     : BP_TEXT;
+	enum bp_form form = args->compress                                   ? BP_BINARY_DEFLATED
+			    : args->binary || (prefer_binary && !args->text) ? BP_BINARY
+									     : BP_TEXT;
 
 	if (form_of_path(args->output, &form) && (is_binary(form) ? args->text : args->binary))
 		bp_misuse("the extension of %s contradicts %s", args->output,
-		          args->text ? "--text" : "-b and -z; binary files end in .bps");
+			  args->text ? "--text" : "-b and -z; binary files end in .bps");
 	return is_workbook(args->output, e) ? NULL : open_path(args->output, form, args, header, e);
 }
 
 struct bp_writer *bp_writer_open(const char *path, const struct bp_args *args,
-                                 const struct bp_header *header, struct bp_error *e)
+				 const struct bp_header *header, struct bp_error *e)
 {
 	enum bp_form form = BP_TEXT;
 
@@ -227,11 +233,11 @@ static void format_part(void *context, size_t first, size_t count, size_t worker
 
 	(void)worker;
 	bp_format_rows(w->header, job->rows, job->first + first, count,
-	               w->form == BP_CSV ? ',' : '\t', &w->part[first / job->grain]);
+		       w->form == BP_CSV ? ',' : '\t', &w->part[first / job->grain]);
 }
 
 static int send_delimited(struct bp_writer *w, const struct bp_block *rows, size_t first,
-                          size_t count, struct bp_error *e)
+			  size_t count, struct bp_error *e)
 {
 	const size_t least = CELLS_PER_PART / (rows->nslots + 1);
 	struct text_job job = { w, rows, first, bp_max_size(least, count / TEXT_PARTS + 1) };

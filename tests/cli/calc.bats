@@ -1,0 +1,38 @@
+#!/usr/bin/env bats
+
+load helpers
+
+@test "an assignment adds a column, or replaces one in its place" {
+	same "$(printf 'a\tb\n1\t2\n' | bp-calc 'c = a + b; a = 10*c')" 'a\tb\tc\n30\t2\t3'
+}
+
+@test "a column wins over -D, and a -D that nothing uses is refused" {
+	same "$(printf 'a\n1\n' | bp-calc -D a=5 -D k=2 'y = a*k' | cell y)" 2
+	fails 2 'lod' bp-calc --once -D lod=1 'y = 2'
+}
+
+@test "words and vectors are carried and computed with" {
+	printf 'id\tv[1]\tv[2]\nA 1\t3\t1\n' >in.tsv
+	same "$(bp-calc -b 'w = sort(v); k = if(id == "A 1", "yes", id)' in.tsv | bp-calc --text 's = sum(w)')" \
+		'id\tv[1]\tv[2]\tw[1]\tw[2]\tk\ts\nA 1\t3\t1\t1\t3\tyes\t4'
+}
+
+@test "undefined rows are NaN and counted, and the others go on" {
+	printf 'x\n4\n-1\nNaN\n' | bp-calc 'y = sqrt(x)' >out 2>err
+	same "$(cat out)" 'x\ty\n4\t2\n-1\tNaN\nNaN\tNaN'
+	grep -q '1 of 3 rows failed.*row 2' err
+}
+
+@test "an error in a program file names file, line and the nearest name" {
+	printf '# area\r\nwidth = 2\r\n\r\nA = widht *\r\n 3\r\n' >area.calc
+	fails 1 "area.calc:4" bp-calc --once -f area.calc
+	[[ $output == *"did you mean 'width'"* ]]
+}
+
+@test "a name with spaces is written in backquotes" {
+	printf 'fc (MPa);n\n25,5;2\n' >in.csv
+	# shellcheck disable=SC2016
+	same "$(bp-calc 'y = `fc (MPa)`*n' in.csv | cell y)" 51
+	# shellcheck disable=SC2016
+	fails 1 '`fc (MPa)`' bp-calc 'y = fc' in.csv
+}

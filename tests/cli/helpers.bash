@@ -1,0 +1,40 @@
+# Shared by the bats files. Each test starts in an empty folder with the tools on PATH.
+# shellcheck disable=SC2154 # bats sets status and output
+
+setup() {
+	cd "$BATS_TEST_TMPDIR" || return
+}
+
+# cell COLUMN [ROW]: a value of the tab-separated table on standard input; rows count from 1.
+cell() {
+	awk -F '\t' -v name="$1" -v row="${2:-1}" '
+		NR == 1 { for (i = 1; i <= NF; i++) if ($i == name) at = i }
+		NR == row + 1 && at { print $at; found = 1 }
+		END { if (!found) { print "no " name " in row " row > "/dev/stderr"; exit 1 } }'
+}
+
+# near VALUE EXPECTED TOLERANCE: relative, or absolute when EXPECTED is 0.
+near() {
+	awk -v value="$1" -v expected="$2" -v tolerance="$3" 'BEGIN {
+		scale = expected == 0 ? 1 : expected < 0 ? -expected : expected
+		gap = value < expected ? expected - value : value - expected
+		if (value ~ /^-?[0-9.]/ && gap <= tolerance * scale) exit 0
+		print "got " value ", expected " expected " within " tolerance; exit 1 }'
+}
+
+# fails STATUS TEXT COMMAND...: the command ends with that status and its output contains the text.
+fails() {
+	local expected=$1 text=$2
+	shift 2
+	run "$@"
+	[[ $status -eq $expected && $output == *"$text"* ]] && return
+	echo "expected status $expected and '$text', got status $status"
+	return 1
+}
+
+# same ACTUAL EXPECTED: equal text; EXPECTED may use \t and \n.
+same() {
+	[[ $1 == "$(printf '%b' "$2")" ]] && return
+	printf 'got:\n%s\nexpected:\n%b\n' "$1" "$2"
+	return 1
+}
