@@ -322,6 +322,7 @@ int bp_form(const struct bp_function *f, size_t mode, const struct bp_form_optio
 		result->trouble = "no design point: g is undefined at the median point";
 	else
 		hunt(&h);
+	result->crossed = isfinite(h.s.overall.distance);
 	result->starts = h.s.start;
 	result->iterations = h.s.iterations;
 	result->nearest_undefined = h.s.nearest_undefined;

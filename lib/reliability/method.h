@@ -36,6 +36,9 @@ struct bp_method_spec {
 	bool params_only;   /* accepts a variables file with no random variable */
 	bool own_evaluator; /* starts no model: the tool makes its own from m->model and m->inputs
 			     */
+	/* If not NULL, options that nothing has asked for are refused with it, as in "with -m mc".
+	 */
+	const char *context;
 };
 
 struct bp_method {
@@ -67,6 +70,9 @@ enum bp_result_kind {
 
 void bp_method_add(struct bp_method *m, enum bp_result_kind kind, const char *format, ...)
 	BP_PRINTF(3, 4);
+
+/* Adds the column of a param that the tool will choose, and returns the param's number. */
+size_t bp_method_add_param(struct bp_method *m, const char *name);
 
 /* Adds `calls` and `converged`, which are filled in unless the tool sets them. */
 void bp_method_add_status(struct bp_method *m);
@@ -101,6 +107,12 @@ void bp_method_warn(struct bp_method *m, const char *format, ...) BP_PRINTF(2, 3
 
 /* Warns likewise, and marks the row as not converged. */
 void bp_method_unconverged(struct bp_method *m, const char *format, ...) BP_PRINTF(2, 3);
+
+/* The true evaluations made for this row. */
+uint64_t bp_method_calls(const struct bp_method *m);
+
+/* What to show on a terminal after the row and the calls. */
+void bp_method_progress(struct bp_method *m, const char *format, ...) BP_PRINTF(2, 3);
 
 /* For points in physical space. bp_method_fill completes rows first .. first + count - 1 of a
  * block laid out as m->inputs, whose first slots are the variables, with the params as last bound

@@ -1,0 +1,51 @@
+/* analysis.h: the first-order analysis of a system: each mode's design points, and the probability
+ * of the system with every mode replaced by a plane. */
+#ifndef BP_RELIABILITY_ANALYSIS_H
+#define BP_RELIABILITY_ANALYSIS_H
+
+#include "reliability/planes.h"
+#include "reliability/sorm.h"
+#include "reliability/surface.h"
+#include "reliability/system.h"
+
+struct bp_analysis_options {
+	enum { BP_BY_SEARCH, BP_BY_SURFACE, BP_BY_LINEARISING } way;
+	struct bp_form_options search;
+	struct bp_surface_options surface;
+	/* If not NULL, an earlier analysis of a similar problem, whose points serve as starts. */
+	const struct bp_analysis *previous;
+};
+
+struct bp_analysis {
+	const struct bp_system *system;
+	size_t current; /* while it runs: the mode being searched, or `modes` for a cut set */
+	struct bp_form mode[BP_SYSTEM_MAX_MODES];
+	struct bp_form *joint; /* per cut set of several modes: where they all fail */
+	double miss;           /* the largest of any response surface */
+
+	/* Each mode's plane at its nearest point. A mode that has none has an infinite beta if g
+	 * never changed sign, and otherwise NaN, as then have pf and beta. */
+	struct bp_planes planes;
+	double mode_beta[BP_SYSTEM_MAX_MODES], *alpha;
+	double pf, beta;
+	const struct bp_design_point *governing; /* the system's nearest point, or NULL */
+};
+
+/* Release the result also after a failure. */
+int bp_analyse(const struct bp_function *f, const struct bp_system *system,
+	       const struct bp_analysis_options *options, struct bp_analysis *result,
+	       struct bp_error *e);
+void bp_analysis_release(struct bp_analysis *analysis);
+
+bool bp_analysis_is_series(const struct bp_system *system);
+
+/* For a series system: the probability behind the planes of all design points, not only each
+ * mode's nearest. */
+double bp_analysis_union(const struct bp_analysis *analysis);
+
+/* For a series system: pf by each formula, with every mode's plane moved to where it gives that
+ * mode's second-order probability. */
+int bp_analysis_second_order(const struct bp_function *f, const struct bp_analysis *analysis,
+			     double step, double pf[BP_SORM_FORMULAS], struct bp_error *e);
+
+#endif

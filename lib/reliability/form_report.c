@@ -1,0 +1,324 @@
+#include "reliability/form_report.h"
+
+#include <stdlib.h>
+
+#include "base/cli.h"
+#include "base/words.h"
+#include "numeric/normal.h"
+#include "reliability/point.h"
+
+enum { MOST_CHECKED_VARIABLES = 120 };
+
+static const double notable_ratio = 1.25, grave_ratio = 2; /* between probabilities */
+static const double notable_miss = 0.01;
+
+static const struct bp_side_column point_columns[] = {
+	{ "mode", BP_RESULT_WORD },
+	{ "point", BP_RESULT_NUMBER },
+	{ "beta", BP_RESULT_NUMBER },
+	{ "pf", BP_RESULT_NUMBER },
+	{ "corner", BP_RESULT_NUMBER },
+	{ "_star", BP_RESULT_PER_VARIABLE },
+	{ "_u", BP_RESULT_PER_VARIABLE },
+	{ "_importance", BP_RESULT_PER_VARIABLE },
+	{ 0 },
+};
+
+static const struct bp_side_column trace_columns[] = {
+	{ "mode", BP_RESULT_WORD },
+	{ "start", BP_RESULT_NUMBER },
+	{ "iteration", BP_RESULT_NUMBER },
+	{ "stage", BP_RESULT_WORD },
+	{ "calls", BP_RESULT_NUMBER },
+	{ "distance", BP_RESULT_NUMBER },
+	{ "g", BP_RESULT_NUMBER },
+	{ "_star", BP_RESULT_PER_VARIABLE },
+	{ 0 },
+};
+
+static void declare_system(struct bp_method *m)
+{
+	const struct bp_system *system = m->system;
+
+	for (size_t k = 0; k < system->modes; k++) {
+		bp_method_add(m, BP_RESULT_NUMBER, "pf_%s", system->name[k]);
+		bp_method_add(m, BP_RESULT_NUMBER, "beta_%s", system->name[k]);
+	}
+	bp_method_add(m, BP_RESULT_NUMBER, "simple_lo");
+	bp_method_add(m, BP_RESULT_NUMBER, "simple_hi");
+	if (bp_analysis_is_series(system)) {
+		bp_method_add(m, BP_RESULT_NUMBER, "ditlevsen_lo");
+		bp_method_add(m, BP_RESULT_NUMBER, "ditlevsen_hi");
+	}
+	for (size_t i = 0; i < system->modes; i++)
+		for (size_t j = i + 1; j < system->modes; j++)
+			bp_method_add(m, BP_RESULT_NUMBER, "rho_%s_%s", system->name[i],
+				      system->name[j]);
+}
+
+void bp_form_report_declare(struct bp_form_report *r, struct bp_method *m, const char *points,
+			    const char *trace)
+{
+	bp_method_add(m, BP_RESULT_NUMBER, "pf");
+	bp_method_add(m, BP_RESULT_NUMBER, "beta");
+	bp_method_add_status(m);
+	bp_method_add(m, BP_RESULT_NUMBER, "design_points");
+	if (bp_analysis_is_series(m->system))
+		bp_method_add(m, BP_RESULT_NUMBER, "union_pf");
+	else if (r->sorm)
+		bp_misuse("--sorm is for single modes and series systems");
+	for (int k = 0; r->sorm && k < BP_SORM_FORMULAS; k++) {
+		bp_method_add(m, BP_RESULT_NUMBER, "pf_%s", bp_sorm_names[k]);
+		bp_method_add(m, BP_RESULT_NUMBER, "beta_%s", bp_sorm_names[k]);
+	}
+	if (m->system->modes > 1)
+		declare_system(m);
+	bp_method_add(m, BP_RESULT_PER_VARIABLE, "_star");
+	bp_method_add(m, BP_RESULT_PER_VARIABLE, "_importance");
+	if (r->factors) {
+		bp_method_add(m, BP_RESULT_PER_VARIABLE, "_alpha");
+		bp_method_add(m, BP_RESULT_PER_VARIABLE, "_gamma");
+	}
+	if (r->sensitivity) {
+		bp_method_add(m, BP_RESULT_PER_VARIABLE, "_dmean");
+		bp_method_add(m, BP_RESULT_PER_VARIABLE, "_dsd");
+	}
+	r->points = bp_method_side(m, points, point_columns);
+	r->trace = bp_method_side(m, trace, trace_columns);
+}
+
+void bp_form_report_step(void *context, const struct bp_form_step *step)
+{
+	struct bp_form_report *r = context;
+	struct bp_method *m = r->space.method;
+	const size_t k = r->analysis.current;
+	const char *mode = k < m->system->modes ? m->system->name[k] : "joint";
+
+	bp_method_progress(m, "%s at distance %.4f", mode, step->distance);
+	if (!r->trace)
+		return;
+
+	const double head[] = { bp_word(mode),
+				(double)step->start,
+				(double)step->iteration,
+				bp_word(step->stage),
+				(double)bp_method_calls(m),
+				step->distance,
+				step->g };
+	double *row = bp_points_new(1, BP_COUNT(head) + m->function.dimension);
+
+	bp_point_copy(BP_COUNT(head), row, head);
+	bp_space_physical(&r->space, step->u, row + BP_COUNT(head));
+	bp_side_write(r->trace, row);
+	free(row);
+}
+
+static void importances(const struct bp_space *space, const double *alpha, double *importance)
+{
+	bp_space_influence(space, alpha, importance);
+	for (size_t j = 0; j < space->function.dimension; j++)
+		importance[j] *= importance[j];
+}
+
+static void write_points(const struct bp_form_report *r, const char *mode,
+			 const struct bp_form *form)
+{
+	const size_t d = r->space.function.dimension;
+
+	for (size_t i = 0; r->points && i < form->count; i++) {
+		const struct bp_design_point *p = &form->point[i];
+		const double head[] = { bp_word(mode), (double)(i + 1), p->beta, bp_Phi(-p->beta),
+					p->corner };
+		double *row = bp_points_new(1, BP_COUNT(head) + 3 * d),
+		       *star = row + BP_COUNT(head);
+
+		bp_point_copy(BP_COUNT(head), row, head);
+		bp_space_physical(&r->space, p->u, star);
+		bp_point_copy(d, star + d, p->u);
+		importances(&r->space, p->alpha, star + 2 * d);
+		bp_side_write(r->points, row);
+		free(row);
+	}
+}
+
+static void report_search(const struct bp_form_report *r, const char *name,
+			  const struct bp_form *form)
+{
+	struct bp_method *m = r->space.method;
+	const bool named = m->system->modes > 1;
+
+	write_points(r, name, form);
+	if (form->trouble)
+		bp_method_unconverged(m, "%s%s%s", named ? name : "", named ? ": " : "",
+				      form->trouble);
+	else if (form->count > 0 && form->nearest_undefined < fabs(form->point[0].beta))
+		bp_method_warn(
+			m,
+			"%s is undefined at a distance of %.3g, nearer than its design point; "
+			"pf leaves out the runs that fail",
+			name, form->nearest_undefined);
+}
+
+static void report_cut_sets(const struct bp_form_report *r)
+{
+	const struct bp_system *system = r->analysis.system;
+
+	for (size_t c = 0; c < system->cuts; c++) {
+		struct bp_text name = { 0 };
+
+		for (size_t k = 0; k < system->modes; k++)
+			if (system->cut[c] >> k & 1)
+				bp_text_printf(&name, "%s%s", name.length ? "&" : "",
+					       system->name[k]);
+		report_search(r, name.data, &r->analysis.joint[c]);
+		bp_text_free(&name);
+	}
+}
+
+/* A mode that no cut set names takes no part in the bounds. */
+static struct bp_bounds ditlevsen_bounds(const struct bp_analysis *a)
+{
+	double beta[BP_SYSTEM_MAX_MODES];
+	struct bp_planes planes = a->planes;
+	uint64_t used = 0;
+
+	for (size_t c = 0; c < a->system->cuts; c++)
+		used |= a->system->cut[c];
+	for (size_t k = 0; k < planes.count; k++)
+		beta[k] = used >> k & 1 ? a->mode_beta[k] : INFINITY;
+	planes.beta = beta;
+	return bp_planes_ditlevsen_bounds(&planes);
+}
+
+static void report_system(const struct bp_analysis *a, struct bp_method *m)
+{
+	const struct bp_system *system = m->system;
+
+	for (size_t i = 0; i < system->modes; i++) {
+		if (a->mode[i].count == 0)
+			continue;
+		bp_method_set(m, bp_Phi(-a->mode_beta[i]), "pf_%s", system->name[i]);
+		bp_method_set(m, a->mode_beta[i], "beta_%s", system->name[i]);
+		for (size_t j = i + 1; j < system->modes; j++)
+			if (a->mode[j].count > 0)
+				bp_method_set(m, bp_planes_correlation(&a->planes, i, j),
+					      "rho_%s_%s", system->name[i], system->name[j]);
+	}
+	if (isnan(a->pf))
+		return;
+
+	struct bp_bounds bounds = bp_planes_simple_bounds(&a->planes, system->cut, system->cuts);
+
+	bp_method_set(m, bounds.lower, "simple_lo");
+	bp_method_set(m, bounds.upper, "simple_hi");
+	if (!bp_analysis_is_series(system))
+		return;
+	bounds = ditlevsen_bounds(a);
+	bp_method_set(m, bounds.lower, "ditlevsen_lo");
+	bp_method_set(m, bounds.upper, "ditlevsen_hi");
+}
+
+static void report_governing(const struct bp_form_report *r, const struct bp_design_point *point)
+{
+	struct bp_method *m = r->space.method;
+	const size_t d = m->function.dimension;
+	double *values = bp_points_new(2, d);
+	struct bp_error e;
+
+	bp_space_physical(&r->space, point->u, values);
+	bp_method_set_variables(m, "_star", values);
+	importances(&r->space, point->alpha, values);
+	bp_method_set_variables(m, "_importance", values);
+	if (r->factors) {
+		bp_space_influence(&r->space, point->alpha, values);
+		bp_method_set_variables(m, "_alpha", values);
+		bp_space_partial_factors(&r->space, point, values);
+		bp_method_set_variables(m, "_gamma", values);
+	}
+	if (r->sensitivity) {
+		bp_must(bp_space_sensitivities(&r->space, point, values, values + d, &e), &e);
+		bp_method_set_variables(m, "_dmean", values);
+		bp_method_set_variables(m, "_dsd", values + d);
+	}
+	free(values);
+}
+
+/* Compares the smaller of pf and 1 - pf. */
+static bool within(double ratio, double pf, double other)
+{
+	const double a = pf < 0.5 ? pf : 1 - pf, b = pf < 0.5 ? other : 1 - other;
+
+	return a <= ratio * b && b <= ratio * a;
+}
+
+static void report_second_order(const struct bp_form_report *r)
+{
+	const struct bp_analysis *a = &r->analysis;
+	struct bp_method *m = r->space.method;
+	double pf[BP_SORM_FORMULAS];
+	struct bp_error e;
+
+	bp_must(bp_analysis_second_order(&r->space.function, a, r->curvature_step, pf, &e), &e);
+	for (int k = 0; r->sorm && k < BP_SORM_FORMULAS; k++) {
+		bp_method_set(m, pf[k], "pf_%s", bp_sorm_names[k]);
+		bp_method_set(m, -bp_Phiinv(pf[k]), "beta_%s", bp_sorm_names[k]);
+	}
+	if (isnan(pf[BP_HOHENBICHLER]) || (r->sorm && isnan(pf[BP_TVEDT])))
+		bp_method_warn(m,
+			       "the limit state bends too sharply for a second-order estimate, so "
+			       "pf may be far off; check it with bp-simulate");
+	else if (!r->sorm && !within(grave_ratio, a->pf, pf[BP_HOHENBICHLER]))
+		bp_method_warn(
+			m,
+			"the limit state is strongly curved, and to second order pf is %.3g; "
+			"check it with bp-simulate",
+			pf[BP_HOHENBICHLER]);
+}
+
+static void report_series(const struct bp_form_report *r)
+{
+	const struct bp_analysis *a = &r->analysis;
+	struct bp_method *m = r->space.method;
+	const double pf = bp_analysis_union(a);
+
+	bp_method_set(m, pf, "union_pf");
+	if (!within(notable_ratio, a->pf, pf))
+		bp_method_warn(
+			m,
+			"pf counts only the nearest design point; with the others it is about %.3g",
+			pf);
+	if (a->governing->corner && !r->sorm)
+		bp_method_warn(m,
+			       "the design point is at a corner or a jump, so pf may be far off; "
+			       "check it with bp-simulate");
+	else if (r->sorm || (r->check_curvature && m->function.dimension <= MOST_CHECKED_VARIABLES))
+		report_second_order(r);
+}
+
+void bp_form_report_row(struct bp_form_report *r)
+{
+	const struct bp_analysis *a = &r->analysis;
+	struct bp_method *m = r->space.method;
+	size_t points = 0;
+
+	for (size_t k = 0; k < m->system->modes; k++) {
+		report_search(r, m->system->name[k], &a->mode[k]);
+		points += a->mode[k].count;
+	}
+	report_cut_sets(r);
+	bp_method_set(m, (double)points, "design_points");
+	if (m->system->modes > 1)
+		report_system(a, m);
+	if (!a->governing)
+		return;
+	bp_method_set(m, a->pf, "pf");
+	bp_method_set(m, a->beta, "beta");
+	report_governing(r, a->governing);
+	if (a->miss > notable_miss)
+		bp_method_warn(m,
+			       "the fitted surface misses the limit state by %.2g in beta; lower "
+			       "--spread, or use --weighted or more terms",
+			       a->miss);
+	if (bp_analysis_is_series(m->system))
+		report_series(r);
+}

@@ -1,0 +1,28 @@
+/* form_report.h: the columns, side tables and warnings of a first-order analysis. Part of a front
+ * end: it exits on errors. */
+#ifndef BP_RELIABILITY_FORM_REPORT_H
+#define BP_RELIABILITY_FORM_REPORT_H
+
+#include "reliability/analysis.h"
+#include "reliability/space.h"
+
+struct bp_form_report {
+	struct bp_space space;
+	struct bp_analysis analysis;
+	bool sorm, factors, sensitivity;
+	bool check_curvature; /* warns if the surface is far from a plane; costs SORM's calls */
+	double curvature_step;
+	struct bp_side *points, *trace;
+};
+
+/* Adds the columns and opens the side tables; either path may be NULL. */
+void bp_form_report_declare(struct bp_form_report *report, struct bp_method *m, const char *points,
+			    const char *trace);
+
+/* An observer of searches, whose context is the report. */
+void bp_form_report_step(void *context, const struct bp_form_step *step);
+
+/* Writes the analysis into the current row. */
+void bp_form_report_row(struct bp_form_report *report);
+
+#endif

@@ -1,0 +1,353 @@
+#include "reliability/method.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/cli.h"
+#include "base/threads.h"
+#include "reliability/method_state.h"
+
+enum { MOST_WARNINGS = 10 };
+
+static const double default_patience = 5;
+
+const struct bp_option bp_method_options[] = {
+	{ 'x', "model", "PIPELINE", "the model: a pipeline of these tools, started once" },
+	{ 'X', "foreign", "COMMAND", "the model: a text filter, started for each batch" },
+	{ 0, "patience", "SECONDS", "wait so long for the header of -x (5; 0 is for ever)" },
+	{ 0, "save", "FILE", "keep every evaluated point in a table" },
+	{ 0, "keep-going", NULL, "exit 0 even if a row did not converge" },
+	{ 0 },
+};
+
+const struct bp_option bp_mode_options[] = {
+	{ 'g', "limit-state", "[NAME=]EXPR", "fails where <= 0 (default: the column g)", true },
+	{ 0, "system", "RULE", "series (default), parallel, or cut sets as in 'a & b | c'" },
+	{ 0 },
+};
+
+static void read_model_options(struct bp_method *m)
+{
+	const char *ours = bp_args_text(m->args, "model", NULL);
+	const char *foreign = bp_args_text(m->args, "foreign", NULL);
+
+	if (ours && foreign)
+		bp_misuse("give either -x or -X, not both");
+	if (!ours && bp_args_flag(m->args, "patience"))
+		bp_misuse("--patience has no effect without -x");
+	m->model = (struct bp_pipeline_spec){
+		.command = ours ? ours : foreign,
+		.foreign = foreign != NULL,
+		.patience = bp_args_number(m->args, "patience", default_patience, 0, 1e9),
+	};
+	m->save = bp_args_text(m->args, "save", NULL);
+	m->state->keep_going = bp_args_flag(m->args, "keep-going");
+}
+
+static void read_expressions(struct bp_method *m, const struct bp_method_spec *spec)
+{
+	struct bp_method_state *s = m->state;
+	struct bp_error e;
+
+	if (spec->modes) {
+		struct bp_strings given = { 0 };
+		const char *text;
+
+		while ((text = bp_args_each(m->args, "limit-state", given.count)))
+			bp_strings_add(&given, text);
+		m->system = bp_system_new((const char *const *)given.item, given.count,
+					  bp_args_text(m->args, "system", NULL), &e);
+		bp_strings_free(&given);
+		if (!m->system)
+			bp_misuse("%s", e.text);
+	}
+
+	const size_t modes = m->system ? m->system->modes : 0;
+
+	s->count = modes + spec->count;
+	s->expressions = bp_alloc(s->count, sizeof *s->expressions);
+	s->names = bp_alloc(s->count, sizeof *s->names);
+	for (size_t k = 0; k < s->count; k++) {
+		s->expressions[k] =
+			k < modes ? m->system->expression[k] : spec->expressions[k - modes];
+		if (k < modes || spec->names)
+			s->names[k] = k < modes ? m->system->name[k] : spec->names[k - modes];
+	}
+}
+
+/* A method that serves as the model of another is sent that one's random variables, which it passes
+ * on unread. From anyone else such a column is a mistake, and bp_columns_new refuses it. */
+static void open_columns(struct bp_method *m)
+{
+	struct bp_method_state *s = m->state;
+	const struct bp_header *input = bp_filter_input(m->filter);
+	const bool nested = bp_header_get(input, BP_ATTRIBUTE_COUPLED) != NULL;
+	struct bp_error e;
+	struct bp_columns *own = bp_must_have(bp_columns_new(m->vars, NULL, &e), &e);
+	struct bp_header *read = bp_header_new();
+
+	s->read_slot = bp_alloc(input->nslots, sizeof *s->read_slot);
+	for (const struct bp_column *c = input->column; c < input->column + input->ncolumns; c++) {
+		const struct bp_column *clash = bp_header_find(own->header, c->name);
+
+		if (nested && clash && clash->first < own->dimension)
+			continue;
+		bp_header_add(read, c->name, c->kind, c->width, &e);
+		for (size_t k = 0; k < c->width; k++)
+			s->read_slot[s->read_count++] = c->first + k;
+	}
+	s->columns = bp_must_have(bp_columns_new(m->vars, read, &e), &e);
+	s->read = bp_alloc(s->read_count, sizeof *s->read);
+	m->inputs = s->columns->header;
+	bp_header_free(read);
+	bp_columns_free(own);
+}
+
+void bp_method_fill(const struct bp_method *m, const struct bp_block *rows, size_t first,
+		    size_t count)
+{
+	const size_t d = bp_vars_dimension(m->vars), params = bp_vars_param_count(m->vars);
+
+	for (size_t slot = d; slot < m->inputs->nslots; slot++) {
+		const double value = slot - d < params ? bp_vars_param(m->vars, slot - d)->value
+						       : m->state->columns->value[slot];
+
+		for (size_t i = first; i < first + count; i++)
+			rows->slot[slot][i] = value;
+	}
+}
+
+static int evaluate_direct(struct bp_method *m, struct bp_method_worker *w,
+			   const struct bp_block *rows, double *value)
+{
+	for (size_t k = 0; k < m->function.values; k++)
+		w->output[k] = value + k * rows->nrows;
+	bp_evaluate_direct(m->evaluator, rows, w->output);
+	return 0;
+}
+
+static int evaluate(void *context, size_t worker, size_t n, const double *u, double *value,
+		    struct bp_error *e)
+{
+	struct bp_method *m = context;
+	struct bp_method_worker *w = &m->state->worker[worker];
+	const struct bp_block rows = { n, m->inputs->nslots, w->slot, false };
+	const size_t stride = n < 8 ? n : (n + 7) / 8 * 8; /* whole cache lines */
+	struct bp_block values;
+
+	if (stride > w->capacity) {
+		free(w->cells);
+		w->cells = bp_alloc_aligned(rows.nslots * stride, sizeof *w->cells);
+		w->capacity = stride;
+	}
+	for (size_t k = 0; k < rows.nslots; k++)
+		w->slot[k] = w->cells + k * stride;
+	bp_vars_from_normal(m->vars, n, u, n, w->cells, stride);
+	bp_method_fill(m, &rows, 0, n);
+	if (bp_evaluator_is_direct(m->evaluator))
+		return evaluate_direct(m, w, &rows, value);
+	if (bp_evaluate(m->evaluator, &rows, &values, e) < 0)
+		return -1;
+	for (size_t k = 0; n > 0 && k < m->function.values; k++)
+		memcpy(value + k * n, values.slot[k], n * sizeof *value);
+	if (m->model.command)
+		bp_progress("row %" PRIu64 ": %" PRIu64 " calls%s", m->row, bp_method_calls(m),
+			    m->state->status);
+	return 0;
+}
+
+static void open_evaluator(struct bp_method *m, const struct bp_method_spec *spec)
+{
+	struct bp_method_state *s = m->state;
+	const struct bp_evaluator_spec wanted = { .model = m->model,
+						  .input = m->inputs,
+						  .count = s->count,
+						  .expressions = s->expressions,
+						  .names = s->names,
+						  .vectors = spec->vectors,
+						  .exact = spec->gradients,
+						  .save = m->save,
+						  .args = m->args };
+	struct bp_error e;
+
+	m->evaluator = bp_must_have(bp_evaluator_open(&wanted, &e), &e);
+	bp_evaluator_remember(m->evaluator, s->remember = spec->remember);
+
+	const struct bp_header *model = bp_evaluator_model(m->evaluator);
+	const char *approximate = model ? bp_header_get(model, BP_ATTRIBUTE_APPROXIMATE) : NULL;
+
+	if (approximate)
+		bp_filter_set(m->filter, BP_ATTRIBUTE_APPROXIMATE, approximate);
+	s->workers = bp_evaluator_is_direct(m->evaluator) ? bp_threads() : 1;
+	s->worker = bp_alloc(s->workers, sizeof *s->worker);
+	for (size_t k = 0; k < s->workers; k++) {
+		s->worker[k].slot = bp_alloc(m->inputs->nslots, sizeof(double *));
+		s->worker[k].output = bp_alloc(s->count, sizeof(double *));
+	}
+	m->function = (struct bp_function){ .dimension = bp_vars_dimension(m->vars),
+					    .values = s->count,
+					    .evaluate = evaluate,
+					    .context = m,
+					    .workers = s->workers,
+					    .costly = m->model.command != NULL };
+}
+
+struct bp_method *bp_method_open(struct bp_args *args, const struct bp_method_spec *spec)
+{
+	struct bp_method *m = bp_alloc(1, sizeof *m);
+	const char *rows = bp_args_operand(args, 1);
+	struct bp_error e;
+
+	m->args = args;
+	m->state = bp_alloc(1, sizeof *m->state);
+	m->state->has_rows = rows != NULL;
+	m->state->results = bp_header_new();
+	read_model_options(m);
+	read_expressions(m, spec);
+	if (spec->context)
+		bp_args_refuse_unused(args, spec->context);
+	m->vars = bp_must_have(bp_vars_open(args->operand[0], args, &e), &e);
+	if (bp_vars_dimension(m->vars) == 0 && !spec->params_only)
+		bp_die("%s declares no random variable", args->operand[0]);
+	m->filter = rows ? bp_filter_open(args, rows) : bp_filter_open_once(args);
+	open_columns(m);
+	if (!spec->own_evaluator)
+		open_evaluator(m, spec);
+	return m;
+}
+
+void bp_method_start(struct bp_method *m)
+{
+	bp_filter_limit(m->filter, 1);
+	bp_filter_start(m->filter);
+}
+
+uint64_t bp_method_calls(const struct bp_method *m)
+{
+	return m->evaluator ? bp_evaluator_calls(m->evaluator) - m->state->calls_before : 0;
+}
+
+static void warn(struct bp_method *m, const char *format, va_list list)
+{
+	char text[sizeof(struct bp_error)];
+
+	vsnprintf(text, sizeof text, format, list);
+	if (!m->state->has_rows)
+		bp_warn("%s", text);
+	else if (m->state->warnings++ < MOST_WARNINGS)
+		bp_warn("row %" PRIu64 ": %s", m->row, text);
+}
+
+void bp_method_warn(struct bp_method *m, const char *format, ...)
+{
+	va_list list;
+
+	va_start(list, format);
+	warn(m, format, list);
+	va_end(list);
+}
+
+void bp_method_unconverged(struct bp_method *m, const char *format, ...)
+{
+	va_list list;
+
+	m->state->converged = false;
+	va_start(list, format);
+	warn(m, format, list);
+	va_end(list);
+}
+
+void bp_method_progress(struct bp_method *m, const char *format, ...)
+{
+	char *status = m->state->status;
+	va_list list;
+
+	status[0] = ',';
+	status[1] = ' ';
+	va_start(list, format);
+	vsnprintf(status + 2, sizeof m->state->status - 2, format, list);
+	va_end(list);
+	bp_progress("row %" PRIu64 ": %" PRIu64 " calls%s", m->row, bp_method_calls(m), status);
+}
+
+static bool begin_row(struct bp_method *m)
+{
+	struct bp_method_state *s = m->state;
+	struct bp_error e;
+
+	m->row++;
+	s->converged = true;
+	s->status[0] = '\0';
+	if (m->evaluator) {
+		s->calls_before = bp_evaluator_calls(m->evaluator);
+		bp_evaluator_remember(m->evaluator, false);
+		bp_evaluator_remember(m->evaluator, s->remember);
+	}
+	bp_method_clear_results(m);
+	for (size_t k = 0; k < bp_vars_param_count(m->vars); k++)
+		bp_vars_unset(m->vars, k);
+	for (size_t k = 0; k < s->read_count; k++)
+		s->read[k] = s->block.slot[s->read_slot[k]][0];
+	if (bp_columns_bind(s->columns, m->vars, s->read, &e) == 0)
+		return true;
+	if (!s->has_rows)
+		bp_die("%s", e.text);
+	bp_method_unconverged(m, "%s", e.text);
+	return false;
+}
+
+bool bp_method_next(struct bp_method *m)
+{
+	do {
+		if (m->row > 0)
+			m->state->unconverged += !bp_method_complete_results(m);
+		if (!bp_filter_next(m->filter, &m->state->block))
+			return false;
+	} while (!begin_row(m));
+	return true;
+}
+
+static void release(struct bp_method *m)
+{
+	struct bp_method_state *s = m->state;
+
+	for (size_t k = 0; k < s->workers; k++) {
+		free(s->worker[k].cells);
+		free(s->worker[k].slot);
+		free(s->worker[k].output);
+	}
+	free(s->worker);
+	free(s->expressions);
+	free(s->names);
+	free(s->read_slot);
+	free(s->read);
+	bp_header_free(s->results);
+	bp_columns_free(s->columns);
+	bp_system_free(m->system);
+	bp_vars_free(m->vars);
+	free(s);
+	free(m);
+}
+
+int bp_method_finish(struct bp_method *m)
+{
+	const struct bp_method_state *s = m->state;
+	const int status = s->unconverged && !s->keep_going ? BP_EXIT_UNCONVERGED : 0;
+	struct bp_error e;
+
+	bp_progress_end();
+	bp_must(bp_evaluator_finish(m->evaluator, &e), &e);
+	bp_method_finish_sides(m);
+	bp_filter_finish(m->filter);
+	if (s->warnings > MOST_WARNINGS)
+		bp_warn("%" PRIu64 " more warnings are not shown", s->warnings - MOST_WARNINGS);
+	if (s->unconverged && s->has_rows)
+		bp_warn("%" PRIu64 " of %" PRIu64 " rows did not converge", s->unconverged, m->row);
+	release(m);
+	return status;
+}

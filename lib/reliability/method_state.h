@@ -1,0 +1,41 @@
+/* method_state.h: what method.c (the model and the rows) shares with method_results.c. */
+#ifndef BP_RELIABILITY_METHOD_STATE_H
+#define BP_RELIABILITY_METHOD_STATE_H
+
+#include "random/columns.h"
+#include "reliability/method.h"
+
+/* One thread's rows of physical values. */
+struct bp_method_worker {
+	double *cells, **slot, **output;
+	size_t capacity;
+};
+
+struct bp_method_state {
+	bool has_rows, keep_going, remember;
+	size_t count;
+	const char **expressions, **names;
+	struct bp_columns *columns;
+	size_t *read_slot, read_count; /* the slots of the input that reach the model */
+	double *read;
+	size_t workers;
+	struct bp_method_worker *worker;
+
+	struct bp_header
+		*results; /* by their names before any prefix; they follow the input's slots */
+	struct bp_side *sides;
+
+	struct bp_block block; /* the current row */
+	bool converged;
+	char status[120]; /* for the progress line */
+	uint64_t calls_before, warnings, unconverged;
+};
+
+void bp_method_clear_results(struct bp_method *m);
+
+/* Fills in the status columns, and returns whether the row converged. */
+bool bp_method_complete_results(struct bp_method *m);
+
+void bp_method_finish_sides(struct bp_method *m);
+
+#endif

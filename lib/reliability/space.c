@@ -1,0 +1,175 @@
+#include "reliability/space.h"
+
+#include <lapacke.h>
+#include <stdlib.h>
+
+#include "reliability/point.h"
+
+static const double relative_step = 1e-6; /* of a moment, in standard deviations */
+
+static const struct bp_variable *variable(const struct bp_space *s, size_t j)
+{
+	return bp_vars_variable(s->method->vars, j);
+}
+
+static void map_linearly(const struct bp_space *s, const double *u, size_t stride, double *x)
+{
+	const size_t d = s->function.dimension;
+
+	for (size_t j = 0; j < d; j++) {
+		double z = s->factor ? 0 : u[j * stride];
+
+		for (size_t k = 0; s->factor && k <= j; k++)
+			z += s->factor[j * d + k] * u[k * stride];
+		x[j] = variable(s, j)->mean + variable(s, j)->sd * z;
+	}
+}
+
+static int evaluate_linearly(void *context, size_t worker, size_t n, const double *u, double *value,
+			     struct bp_error *e)
+{
+	const struct bp_space *s = context;
+	struct bp_block rows = bp_block_new(s->method->inputs->nslots, n), values;
+	double *x = bp_points_new(1, rows.nslots);
+
+	(void)worker;
+	for (size_t i = 0; i < n; i++) {
+		map_linearly(s, u + i, n, x);
+		bp_block_set_row(&rows, i, x);
+	}
+	bp_method_fill(s->method, &rows, 0, n);
+
+	const int status = bp_evaluate(s->method->evaluator, &rows, &values, e);
+
+	for (size_t k = 0; status == 0 && k < s->function.values; k++)
+		bp_point_copy(n, value + k * n, values.slot[k]);
+	bp_block_free(&rows);
+	free(x);
+	return status;
+}
+
+static int check_variable(const struct bp_variable *x, bool linear, struct bp_error *e)
+{
+	if (x->discrete && !x->fixed && !linear)
+		return bp_fail(e,
+			       "%s is discrete, so g has no gradient along it; use bp-simulate, or "
+			       "make it a param and give a row for each of its values",
+			       x->name);
+	if (linear && (x->conditional || !isfinite(x->mean + x->sd)))
+		return bp_fail(e,
+			       "the mean-value index needs the mean and sd of %s, which has none "
+			       "of its own",
+			       x->name);
+	return 0;
+}
+
+int bp_space_open(struct bp_space *s, struct bp_method *method, bool linear, struct bp_error *e)
+{
+	const size_t d = method->function.dimension;
+
+	*s = (struct bp_space){ method, method->function, linear, NULL };
+	if (linear) {
+		s->function.evaluate = evaluate_linearly;
+		s->function.context = s;
+	}
+	for (size_t j = 0; j < d; j++)
+		if (check_variable(variable(s, j), linear, e) < 0)
+			return -1;
+	if (bp_vars_independent(method->vars))
+		return 0;
+	s->factor = bp_points_new(d, d);
+	for (size_t i = 0; i < d; i++)
+		for (size_t j = 0; j <= i; j++)
+			s->factor[i * d + j] = linear ? bp_vars_pearson(method->vars, i, j)
+						      : bp_vars_factor(method->vars, i, j);
+	if (linear && LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', (int)d, s->factor, (int)d) != 0)
+		return bp_fail(e, "the matrix of correlations is not positive definite");
+	return 0;
+}
+
+void bp_space_release(struct bp_space *s)
+{
+	free(s->factor);
+	s->factor = NULL;
+}
+
+void bp_space_physical(const struct bp_space *s, const double *u, double *x)
+{
+	if (s->linear)
+		map_linearly(s, u, 1, x);
+	else
+		bp_vars_from_normal(s->method->vars, 1, u, 1, x, 1);
+}
+
+/* With z = L u, the gradient in z solves L' influence = alpha. */
+void bp_space_influence(const struct bp_space *s, const double *alpha, double *influence)
+{
+	const size_t d = s->function.dimension;
+
+	bp_point_copy(d, influence, alpha);
+	for (size_t i = d; s->factor && i-- > 0;) {
+		const double *row = s->factor + i * d;
+
+		influence[i] = row[i] > 0 ? influence[i] / row[i] : 0;
+		bp_point_step(i, influence, influence, -influence[i], row);
+	}
+	bp_point_normalise(d, influence);
+}
+
+void bp_space_partial_factors(const struct bp_space *s, const struct bp_design_point *point,
+			      double *factor)
+{
+	double *x = bp_points_new(1, s->function.dimension);
+
+	bp_space_physical(s, point->u, x);
+	bp_space_influence(s, point->alpha, factor);
+	for (size_t j = 0; j < s->function.dimension; j++) {
+		const double ratio = x[j] / variable(s, j)->nominal;
+
+		/* What acts through its magnitude is a load if that grows, whatever its sign. */
+		factor[j] = factor[j] * variable(s, j)->nominal > 0 ? 1 / ratio : ratio;
+		if (!isnormal(ratio))
+			factor[j] = NAN;
+	}
+	free(x);
+}
+
+/* The index of the plane through x with normal alpha, after moving the moments of variable j. */
+static double moved_beta(const struct bp_space *s, const double *x, const double *alpha, size_t j,
+			 double mean_step, double sd_step)
+{
+	const size_t d = s->function.dimension;
+	double *u = bp_points_new(1, d), beta = NAN;
+	struct bp_error ignored;
+
+	if (bp_vars_perturb(s->method->vars, j, mean_step, sd_step, &ignored) == 0) {
+		bp_vars_to_normal(s->method->vars, 1, x, 1, u, 1);
+		beta = -bp_point_dot(d, alpha, u);
+	}
+	free(u);
+	return beta;
+}
+
+int bp_space_sensitivities(const struct bp_space *s, const struct bp_design_point *point,
+			   double *by_mean, double *by_sd, struct bp_error *e)
+{
+	const size_t d = s->function.dimension;
+	double *x = bp_points_new(2, d), *step = x + d;
+
+	bp_space_physical(s, point->u, x);
+	for (size_t j = 0; j < d; j++)
+		step[j] = relative_step * variable(s, j)->sd;
+	for (size_t j = 0; j < d; j++) {
+		const double h = step[j];
+
+		by_mean[j] = by_sd[j] = NAN;
+		if (!isnormal(h))
+			continue;
+		by_mean[j] = moved_beta(s, x, point->alpha, j, h, 0);
+		by_mean[j] = (by_mean[j] - moved_beta(s, x, point->alpha, j, -h, 0)) / (2 * h);
+		by_sd[j] = moved_beta(s, x, point->alpha, j, 0, h);
+		by_sd[j] = (by_sd[j] - moved_beta(s, x, point->alpha, j, 0, -h)) / (2 * h);
+	}
+	free(x);
+	return bp_vars_bind(s->method->vars, e);
+}

@@ -1,0 +1,39 @@
+/* space.h: reading a design point in terms of the physical variables. Every array has one number
+ * per variable. */
+#ifndef BP_RELIABILITY_SPACE_H
+#define BP_RELIABILITY_SPACE_H
+
+#include "reliability/form.h"
+#include "reliability/method.h"
+
+/* The map from standard to physical space: that of the variables file, or for the mean-value index
+ * the linear one that gives the same means, deviations and correlations. */
+struct bp_space {
+	struct bp_method *method;
+	struct bp_function function; /* the method's expressions, in this space */
+	bool linear;
+	double *factor; /* [d][d], lower, of the correlations; NULL if there are none */
+};
+
+/* For the variables as they are bound now. The space must not move. Release it also on failure. */
+int bp_space_open(struct bp_space *space, struct bp_method *method, bool linear,
+		  struct bp_error *e);
+void bp_space_release(struct bp_space *space);
+
+void bp_space_physical(const struct bp_space *space, const double *u, double *x);
+
+/* The unit gradient with respect to each variable's own normal score (Der Kiureghian, 2005). Unlike
+ * alpha it does not depend on the order of correlated variables. Its squares are the importances.
+ */
+void bp_space_influence(const struct bp_space *space, const double *alpha, double *influence);
+
+/* Nominal over design value for a resistance; design over nominal value for a load. */
+void bp_space_partial_factors(const struct bp_space *space, const struct bp_design_point *point,
+			      double *factor);
+
+/* The derivatives of beta by each mean and each standard deviation. They take no model call: the
+ * limit state stays in place in physical space while the map moves. */
+int bp_space_sensitivities(const struct bp_space *space, const struct bp_design_point *point,
+			   double *by_mean, double *by_sd, struct bp_error *e);
+
+#endif
