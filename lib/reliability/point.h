@@ -3,6 +3,7 @@
 #define BP_RELIABILITY_POINT_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "base/alloc.h"
