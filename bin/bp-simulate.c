@@ -1,0 +1,169 @@
+/* bp-simulate: a failure probability by sampling, to a target accuracy. */
+#include <inttypes.h>
+
+#include "base/cli.h"
+#include "base/words.h"
+#include "numeric/normal.h"
+#include "random/design.h"
+#include "reliability/method.h"
+#include "reliability/search_options.h"
+#include "reliability/simulate.h"
+
+static const struct bp_option options[] = {
+	{ 'm', "method", "NAME", "auto (default), mc, is, ce, subset, line or directional" },
+	{ 0, "cov", "C", "sample until the estimate has this coefficient of variation (0.05)" },
+	{ 'n', "samples", "N", "take exactly N samples instead" },
+	{ 0, "max-calls", "N", "give up after N evaluations" },
+	{ 's', "seed", "N", "of the random numbers (1)" },
+	{ 0, "design", "NAME", "of mc: random (default), antithetic, lhs, maximin, sobol, halton" },
+	{ 0, "level-size", "N", "points per level of subset and ce" },
+	{ 0, "system-only", NULL, "leave out the probabilities of the single modes" },
+	{ 0, "trace", "FILE", "write the growing estimate to a table" },
+	{ 0 },
+};
+
+static const struct bp_tool tool = {
+	.name = "bp-simulate",
+	.usage = "[options] vars [file]",
+	.summary = "Estimates the failure probability by sampling, once for each row of file.",
+	.common = BP_METHOD,
+	.options = { bp_mode_options, bp_method_options, options, bp_search_options },
+	.least_operands = 1,
+	.most_operands = 2,
+};
+
+static const struct bp_side_column trace_columns[] = {
+	{ "n", BP_RESULT_NUMBER },
+	{ "pf", BP_RESULT_NUMBER },
+	{ "pf_lo", BP_RESULT_NUMBER },
+	{ "pf_hi", BP_RESULT_NUMBER },
+	{ "cov", BP_RESULT_NUMBER },
+	{ "calls", BP_RESULT_NUMBER },
+	{ 0 },
+};
+
+static const uint64_t most_samples = 1000000000000000;
+
+struct watcher {
+	struct bp_method *method;
+	struct bp_side *trace;
+};
+
+static void watch(void *context, const char *method, const struct bp_sampled *s)
+{
+	const struct watcher *w = context;
+
+	bp_method_progress(w->method, "%s: pf %.3g, cov %.3f", method, s->pf, s->cov);
+	bp_side_write(w->trace, (const double[]){ (double)s->samples, s->pf, s->pf_lo, s->pf_hi,
+						  s->cov, (double)bp_method_calls(w->method) });
+}
+
+static const char *read_design(struct bp_args *args)
+{
+	struct bp_error e;
+	const struct bp_design_method *design =
+		bp_design_method(bp_args_text(args, "design", "random"), &e);
+
+	if (!design)
+		bp_misuse("--design: %s", e.text);
+	if (design->class == BP_DESIGN_PLAN)
+		bp_misuse("--design: %s is a plan, not a sample, and gives no probability",
+			  design->name);
+	return design->name;
+}
+
+/* Returns the flags of the method. */
+static int read_options(struct bp_args *args, struct bp_simulate_options *o)
+{
+	struct bp_error e;
+	const int flags = bp_sampler_flags(o->method = bp_args_text(args, "method", "auto"), &e);
+
+	if (flags < 0)
+		bp_misuse("%s", e.text);
+	o->cov = bp_args_number(args, "cov", 0, 1e-5, 1);
+	o->samples = bp_args_count(args, "samples", 0, 1, most_samples);
+	o->max_calls = bp_args_count(args, "max-calls", 0, 1, most_samples);
+	o->seed = bp_args_count(args, "seed", 1, 0, UINT64_MAX);
+	if (o->samples && o->cov > 0)
+		bp_misuse(
+			"give either -n or --cov; to limit the work for a --cov, use --max-calls");
+	if (bp_args_each(args, "limit-state", 1))
+		o->system_only = bp_args_flag(args, "system-only");
+	if (flags & BP_SAMPLER_USES_DESIGN)
+		o->design = read_design(args);
+	if (flags & BP_SAMPLER_USES_LEVELS)
+		o->level_size = bp_args_count(args, "level-size", 0, 100, 100000);
+	if (flags & BP_SAMPLER_USES_SEARCH)
+		bp_read_search_options(args, &o->search);
+	return flags;
+}
+
+static void declare(struct bp_method *m, size_t modes)
+{
+	static const char *const numbers[] = { "pf",    "beta",      "cov",     "pf_lo",
+					       "pf_hi", "undefined", "samples", NULL };
+
+	for (const char *const *name = numbers; *name; name++)
+		bp_method_add(m, BP_RESULT_NUMBER, "%s", *name);
+	bp_method_add_status(m);
+	bp_method_add(m, BP_RESULT_WORD, "method");
+	for (size_t k = 0; k < modes; k++) {
+		bp_method_add(m, BP_RESULT_NUMBER, "pf_%s", m->system->name[k]);
+		bp_method_add(m, BP_RESULT_NUMBER, "beta_%s", m->system->name[k]);
+		bp_method_add(m, BP_RESULT_NUMBER, "pf_lo_%s", m->system->name[k]);
+		bp_method_add(m, BP_RESULT_NUMBER, "pf_hi_%s", m->system->name[k]);
+	}
+}
+
+static void report(struct bp_method *m, const struct bp_simulation *result, size_t modes)
+{
+	const struct bp_sampled *s = &result->system;
+
+	bp_method_set(m, s->pf, "pf");
+	bp_method_set(m, -bp_Phiinv(s->pf), "beta");
+	bp_method_set(m, s->cov, "cov");
+	bp_method_set(m, s->pf_lo, "pf_lo");
+	bp_method_set(m, s->pf_hi, "pf_hi");
+	bp_method_set(m, (double)s->undefined, "undefined");
+	bp_method_set(m, (double)s->samples, "samples");
+	bp_method_set(m, bp_word(result->method), "method");
+	for (size_t k = 0; k < modes; k++) {
+		bp_method_set(m, result->mode[k].pf, "pf_%s", m->system->name[k]);
+		bp_method_set(m, -bp_Phiinv(result->mode[k].pf), "beta_%s", m->system->name[k]);
+		bp_method_set(m, result->mode[k].pf_lo, "pf_lo_%s", m->system->name[k]);
+		bp_method_set(m, result->mode[k].pf_hi, "pf_hi_%s", m->system->name[k]);
+	}
+	if (s->undefined > 0)
+		bp_method_warn(m,
+			       "%" PRIu64 " runs were undefined: they count as failures in pf and "
+			       "pf_hi, and as safe in pf_lo",
+			       s->undefined);
+	if (!result->converged)
+		bp_method_unconverged(m, "%s", result->trouble);
+}
+
+int main(int argc, char **argv)
+{
+	struct bp_args *args = bp_args_parse(&tool, argc, argv);
+	const char *trace = bp_args_text(args, "trace", NULL);
+	struct watcher watcher;
+	struct bp_simulate_options o = { .observe = watch, .context = &watcher };
+	const bool gradients = read_options(args, &o) & BP_SAMPLER_USES_SEARCH;
+	struct bp_method *m = bp_method_open(
+		args, &(struct bp_method_spec){ .modes = true,
+						.gradients = gradients,
+						.context = "with this method and these options" });
+	const size_t modes = m->system->modes > 1 && !o.system_only ? m->system->modes : 0;
+	struct bp_simulation result;
+	struct bp_error e;
+
+	o.names = bp_vars_names(m->vars);
+	declare(m, modes);
+	watcher = (struct watcher){ m, bp_method_side(m, trace, trace_columns) };
+	bp_method_start(m);
+	while (bp_method_next(m)) {
+		bp_must(bp_simulate(&m->function, m->system, &o, &result, &e), &e);
+		report(m, &result, modes);
+	}
+	return bp_method_finish(m);
+}
