@@ -18,9 +18,9 @@ endif
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Ilib -isystem /usr/include/suitesparse -pthread \
 	-ffp-contract=off -fopenmp-simd -fno-math-errno -fno-trapping-math
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings \
-	-Wformat=2 -Wvla -Wno-missing-field-initializers -Wno-format-nonliteral \
+	-Wformat=2 -Wvla -Wno-missing-field-initializers -Wno-format-nonliteral -Wno-missing-braces \
 	-Werror=implicit -Werror=incompatible-pointer-types -Werror=int-conversion \
-	$(if $(WERROR),-Werror)
+	$(if $(findstring clang,$(CC)),,-Wno-maybe-uninitialized) $(if $(WERROR),-Werror)
 # A tool loads only the libraries it calls. GSL takes its BLAS from OpenBLAS, not gslcblas.
 LIBRARIES := -Wl,--as-needed -lcholmod -lnlopt -llapacke -lgsl -lopenblas -lgomp -lz -lm
 

@@ -3,6 +3,9 @@
 #ifndef BP_ERROR_H
 #define BP_ERROR_H
 
+#include <stdbool.h>
+#include <stddef.h>
+
 #define BP_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 
 struct bp_error {
