@@ -1,4 +1,4 @@
-/* format.h: tables as text. Private. */
+/* format.h: tables as text. */
 #ifndef BP_FORMAT_H
 #define BP_FORMAT_H
 

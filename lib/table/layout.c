@@ -105,7 +105,7 @@ static void assign_roles(const struct bp_survey *s, const struct bp_heading *hea
 		char *name = named ? bp_strdup(heading->names.item[k])
 				   : bp_format("c%zu", names->count + 1);
 
-		if (bp_strings_has(words, name))
+		if (bp_strings_has(words, name) || bp_strings_has(words, "*"))
 			layout->role[k] = BP_FIELD_WORD;
 		bp_strings_add(names, name);
 		free(name);
@@ -193,7 +193,7 @@ static int lay_out(const struct bp_survey *s, const struct bp_heading *heading,
 	int status = build_header(layout, &names, header, e);
 
 	for (size_t i = 0; i < words.count && status == 0; i++)
-		if (!bp_header_need(header, words.item[i], e))
+		if (strcmp(words.item[i], "*") != 0 && !bp_header_need(header, words.item[i], e))
 			status = bp_fail_in(e, "--words");
 	if (status == 0 && !header->nslots)
 		status = bp_fail(e, "the table has no columns");

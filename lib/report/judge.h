@@ -1,0 +1,18 @@
+/* judge.h: compares values taken from tables with their references. */
+#ifndef BP_JUDGE_H
+#define BP_JUDGE_H
+
+#include "base/args.h"
+#include "table/table.h"
+
+/* An empty table of results. */
+struct bp_table *bp_results_new(void);
+
+/* Appends a result for each expectation in the file. Expressions see the -D of `args`. */
+int bp_judge(const char *path, struct bp_args *args, struct bp_table *results, struct bp_error *e);
+
+/* Appends the tables that bp_judge would read. */
+int bp_judge_inputs(const char *path, struct bp_args *args, struct bp_strings *tables,
+		    struct bp_error *e);
+
+#endif
