@@ -1,0 +1,30 @@
+/* bp-rbdo: the best design that is reliable enough, for any model. */
+#include "base/cli.h"
+#include "optimize/brief.h"
+
+static const struct bp_tool tool = {
+	.name = "bp-rbdo",
+	.usage = "[options] --minimize expr -g [name=]expr... --beta target vars [file]",
+	.summary = "Find the best design whose failure modes reach their target reliability,\n"
+		   "once for each row of file.",
+	.common = BP_METHOD,
+	.options = { bp_brief_options, bp_task_options, bp_mode_options, bp_method_options },
+	.least_operands = 1,
+	.most_operands = 2,
+};
+
+int main(int argc, char **argv)
+{
+	struct bp_brief brief;
+	struct bp_error e;
+
+	bp_brief_open(&brief, bp_args_parse(&tool, argc, argv));
+	while (bp_brief_next(&brief)) {
+		struct bp_rbdo result;
+
+		bp_must(bp_rbdo_solve(&brief.task, &brief.settings, &result, &e), &e);
+		bp_outcome_report(&result);
+		bp_rbdo_free(&result);
+	}
+	return bp_brief_finish(&brief);
+}

@@ -1,0 +1,82 @@
+#include "optimize/approximation.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+struct bp_approximation bp_approximation_new(const struct bp_rbdo *r, struct bp_pool *pool)
+{
+	size_t size = r->size, count = bp_rbdo_responses(r);
+
+	return (struct bp_approximation){ .size = size,
+					  .count = count,
+					  .centre = bp_pool_doubles(pool, size),
+					  .value = bp_pool_doubles(pool, count),
+					  .slope = bp_pool_doubles(pool, count * size),
+					  .curvature = bp_pool_doubles(pool, count * size * size) };
+}
+
+static double predict_one(const struct bp_approximation *model, size_t k, const double *design)
+{
+	size_t size = model->size;
+	double value = model->value[k];
+
+	for (size_t i = 0; i < size; i++) {
+		const double *row = model->curvature + (k * size + i) * size;
+		double slope = model->slope[k * size + i];
+
+		for (size_t j = 0; j < size; j++)
+			slope += row[j] * (design[j] - model->centre[j]) / 2;
+		value += slope * (design[i] - model->centre[i]);
+	}
+	return value;
+}
+
+static int predict(struct bp_rbdo *r, const void *context, size_t count, const double *designs,
+		   double *responses)
+{
+	const struct bp_approximation *model = context;
+
+	for (size_t p = 0; p < count; p++)
+		for (size_t k = 0; k < model->count; k++)
+			responses[p * model->count + k] =
+				predict_one(model, k, designs + p * r->size);
+	return 0;
+}
+
+int bp_approximation_assess(struct bp_rbdo *r, const struct bp_approximation *model)
+{
+	struct bp_responder responder = { r->measure, predict, model };
+
+	memcpy(r->now.solution.x, model->centre, r->size * sizeof *model->centre);
+	return bp_rbdo_assess(r, &responder, &r->now.solution);
+}
+
+int bp_approximation_minimise(struct bp_rbdo *r, const struct bp_approximation *model, double limit,
+			      struct bp_solution *solution)
+{
+	const struct bp_space *space = &r->task->space;
+	struct bp_responder responder = { r->measure, predict, model };
+	struct bp_coordinate *box = bp_copy(space->coordinate, r->size, sizeof *box);
+	struct bp_solve_settings settings = bp_solve_defaults();
+
+	/* The solver's unit is the width of the box at most; its step and tolerance allow for it.
+	 */
+	settings.confirm = false;
+	settings.step = fmin(1e-7 / fmin(limit, 1), 1e-2);
+	settings.tolerance = fmin(fmin(r->settings->solver.tolerance, 1e-7) / fmin(limit, 1), 1e-3);
+	for (size_t i = 0; i < r->size; i++) {
+		double centre = model->centre[i], unit = bp_space_unit(space, model->centre, i);
+
+		box[i].lower = fmax(box[i].lower, centre - limit * unit);
+		box[i].upper = fmin(box[i].upper, centre + limit * unit);
+		box[i].typical = unit;
+		solution->x[i] = centre;
+	}
+	int status = bp_rbdo_minimise(r, &responder, box, &settings, solution);
+
+	free(box);
+	return status;
+}

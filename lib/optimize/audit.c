@@ -1,0 +1,228 @@
+/* The check of a final design. A search that follows one design point is blind to others, so each
+ * mode is probed around a sphere; where g is much lower than the known tangent planes predict, a
+ * fresh search starts. */
+#include <math.h>
+#include <string.h>
+
+#include "optimize/rbdo.h"
+
+enum { MOST_WITH_CORNERS = 3, MOST_LEADS = 2 };
+
+static const double suspicious_below = 0.5; /* of the predicted g */
+static const double farthest_probe = 8;
+
+struct audit {
+	struct bp_rbdo *r;
+	struct bp_pool pool;
+	struct bp_watch scout;
+	size_t probes;
+	double *u, *g; /* the probes by column, as a function takes them */
+};
+
+/* On a target that is just met, the search on the sphere has already found the design point. */
+static int find_index(struct bp_rbdo *r, struct bp_watch *watch)
+{
+	struct bp_task_view view;
+	struct bp_function f = bp_rbdo_mode(r, r->now.solution.x, watch->mode, &view);
+	double performance = watch->performance, radius = bp_rbdo_radius(r, watch->mode);
+	bool regular = watch->regular;
+
+	if (regular && fabs(watch->beta - radius) < 0.01)
+		return 0;
+	if (bp_watch_locate(&f, &r->settings->form, r->settings->u_step, watch, r->e) < 0)
+		return -1;
+	watch->performance = performance;
+	watch->regular = regular;
+	return 0;
+}
+
+/* Both ends of each axis, the point opposite the design point and, in few dimensions, the corners.
+ */
+static void place_probes(struct audit *a, const struct bp_watch *watch, double radius)
+{
+	size_t n = a->r->dimension, count = a->probes;
+
+	memset(a->u, 0, n * count * sizeof *a->u);
+	for (size_t j = 0; j < n; j++) {
+		double *column = a->u + j * count;
+
+		column[2 * j] = radius;
+		column[2 * j + 1] = -radius;
+		column[2 * n] = radius * watch->alpha[j];
+		for (size_t corner = 0; 2 * n + 1 + corner < count; corner++)
+			column[2 * n + 1 + corner] =
+				(corner >> j & 1 ? radius : -radius) / sqrt((double)n);
+	}
+}
+
+/* g at a probe as a share of what the mode's watches predict; infinite if it tells nothing new. */
+static double share_of_prediction(const struct audit *a, size_t mode, size_t probe, double radius)
+{
+	const struct bp_rbdo *r = a->r;
+	double predicted = INFINITY, g = a->g[probe];
+
+	for (const struct bp_watch *watch = r->watch; watch < r->watch + r->watches; watch++) {
+		double along = 0;
+
+		for (size_t j = 0; j < r->dimension; j++)
+			along += watch->alpha[j] * a->u[j * a->probes + probe];
+		if (watch->mode != mode || !isfinite(watch->beta))
+			continue;
+		if (along < -0.98 * radius)
+			return INFINITY;
+		/* Far from the target the tangent says little; only a probe near failure is a lead.
+		 */
+		predicted = fmin(predicted, watch->slope * fmin(watch->beta + along, radius));
+	}
+	return isnan(g)                               ? INFINITY
+	       : g < 0                                ? -1 + g / (1 - g)
+	       : predicted > 0 && isfinite(predicted) ? g / predicted
+						      : INFINITY;
+}
+
+static bool known(const struct audit *a)
+{
+	const struct bp_rbdo *r = a->r;
+
+	for (const struct bp_watch *watch = r->watch; watch < r->watch + r->watches; watch++) {
+		double along = 0;
+
+		for (size_t j = 0; j < r->dimension; j++)
+			along += watch->alpha[j] * a->scout.alpha[j];
+		if (watch->mode == a->scout.mode && along > 0.995 &&
+		    watch->beta < a->scout.beta + 0.05)
+			return true;
+	}
+	return false;
+}
+
+/* Gives the scout's design point a watch. With no room it takes over the mode's first. */
+static void enlist(struct audit *a)
+{
+	struct bp_rbdo *r = a->r;
+	size_t k = a->scout.mode;
+
+	if (r->watches < r->most_watches)
+		r->watch[k = r->watches++] = bp_watch_new(&r->pool, r->dimension, 0);
+	memcpy(a->scout.anchor, a->scout.u, r->dimension * sizeof *a->scout.u);
+	bp_watch_copy(r->dimension, &r->watch[k], &a->scout);
+}
+
+static int follow_lead(struct audit *a, const struct bp_function *f, size_t probe, double radius)
+{
+	struct bp_rbdo *r = a->r;
+	const struct bp_rbdo_settings *settings = r->settings;
+
+	for (size_t j = 0; j < r->dimension; j++)
+		a->scout.u[j] = a->u[j * a->probes + probe];
+	a->scout.stride = 1;
+	if (bp_watch_descend(f, settings->u_step, radius, 1e-2, &a->scout, r->e) < 0)
+		return -1;
+	if (!(a->scout.beta < radius + 0.02) || known(a))
+		return 0;
+	double estimate = a->scout.beta;
+
+	if (bp_watch_locate(f, &settings->form, settings->u_step, &a->scout, r->e) < 0)
+		return -1;
+	/* A point of the sphere that fails counts, even if FORM cannot make use of it. */
+	if (a->scout.performance < 0 && estimate < radius - 0.02 && !(a->scout.beta < radius)) {
+		for (size_t j = 0; j < r->dimension; j++)
+			a->scout.u[j] = a->u[j * a->probes + probe];
+		a->scout.beta = fmax(estimate, 0);
+	}
+	return a->scout.beta < radius - settings->beta_tolerance;
+}
+
+static int search_widely(struct audit *a, const struct bp_function *f, double radius)
+{
+	struct bp_rbdo *r = a->r;
+	struct bp_form_options options = r->settings->form;
+
+	if (r->settings->form_starts == 1)
+		return 0;
+	options.starts = r->settings->form_starts;
+	options.trust_saddles = false;
+	memset(a->scout.u, 0, r->dimension * sizeof *a->scout.u);
+	if (bp_watch_locate(f, &options, r->settings->u_step, &a->scout, r->e) < 0)
+		return -1;
+	return a->scout.beta < radius - r->settings->beta_tolerance;
+}
+
+/* Returns whether the scout ends at a design point nearer than both the target and those known. */
+static int explore(struct audit *a, size_t mode)
+{
+	struct bp_rbdo *r = a->r;
+	struct bp_task_view view;
+	struct bp_function f = bp_rbdo_mode(r, r->now.solution.x, mode, &view);
+	double radius = fmin(r->beta[1 + mode], farthest_probe);
+	bool alone = isnan(r->settings->target[0]) && !r->task->goal.uses_risk;
+	int found = 0;
+
+	if (alone && !(radius < bp_rbdo_radius(r, mode) - 0.01))
+		radius = bp_rbdo_radius(r, mode);
+	if (!(radius > 0.1))
+		return 0;
+	a->scout.mode = mode;
+	place_probes(a, &r->watch[mode], radius);
+	if (f.evaluate(f.context, 0, a->probes, a->u, a->g, r->e) < 0)
+		return -1;
+	for (int lead = 0; lead < MOST_LEADS && !found; lead++) {
+		double least = suspicious_below;
+		size_t probe = a->probes;
+
+		for (size_t k = 0; k < a->probes; k++) {
+			double share = share_of_prediction(a, mode, k, radius);
+
+			if (share < least) {
+				least = share;
+				probe = k;
+			}
+		}
+		if (probe == a->probes)
+			break;
+		a->g[probe] = NAN;
+		found = follow_lead(a, &f, probe, radius);
+	}
+	return found ? found : search_widely(a, &f, radius);
+}
+
+static int audit(struct audit *a)
+{
+	struct bp_rbdo *r = a->r;
+	double *responses = bp_pool_doubles(&a->pool, bp_rbdo_responses(r));
+	int undercut = 0;
+
+	if (!r->watched && bp_rbdo_respond(r, r->now.solution.x, 1e-6, false, responses) < 0)
+		return -1;
+	r->watched = true;
+	for (size_t k = 0; k < r->watches && r->measure == BP_MEASURE_PERFORMANCE; k++)
+		if (find_index(r, &r->watch[k]) < 0)
+			return -1;
+	bp_rbdo_indices(r, false, r->beta);
+	for (size_t mode = 0; mode < r->task->modes; mode++) {
+		int found = explore(a, mode);
+
+		if (found < 0)
+			return -1;
+		if (found)
+			enlist(a);
+		undercut |= found;
+	}
+	bp_rbdo_indices(r, false, r->beta);
+	return undercut;
+}
+
+int bp_rbdo_audit(struct bp_rbdo *r)
+{
+	size_t n = r->dimension;
+	struct audit a = { .r = r,
+			   .probes = 2 * n + 1 + (n <= MOST_WITH_CORNERS ? (size_t)1 << n : 0) };
+
+	a.scout = bp_watch_new(&a.pool, n, 0);
+	a.u = bp_pool_doubles(&a.pool, n * a.probes);
+	a.g = bp_pool_doubles(&a.pool, a.probes);
+	int status = audit(&a);
+
+	bp_pool_release(&a.pool);
+	return status;
+}

@@ -1,0 +1,343 @@
+#include "optimize/brief.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/cli.h"
+#include "base/suggest.h"
+#include "expr/expr.h"
+
+const struct bp_option bp_brief_options[] = {
+	{ 'm', "method", "NAME", "sap (the default), nested, sora, sf, bs or corrected" },
+	{ 0, "beta", "[MODE=]TARGET", "the index that every mode, or one, must reach", true },
+	{ 0, "system-beta", "TARGET", "the index that the system must reach" },
+	{ 0, "verify", NULL, "check the final design by sampling" },
+	{ 0, "cov", "C", "of that sampling, or of -m corrected" },
+	{ 0, "measure", "KIND", "sap, nested: performance or index" },
+	{ 0, "optimizer", "NAME", "nested, sora, sf: auto, sqp, cobyla, simplex or genetic" },
+	{ 0, "iterations", "N", "at most, of the method (100)" },
+	{ 0, "beta-tolerance", "T", "shortfall of an index that is accepted (0.001)" },
+	{ 0, "form-step", "H", "step of the differences in standard normal space" },
+	{ 0, "form-starts", "N", "starts of a further FORM on the final design (1: none)" },
+	{ 0, "design", "PIPELINE", "sf: makes the deterministic design" },
+	{ 0, "foreign-design", "COMMAND", "sf: the same for a text filter" },
+	{ 0, "factor", "NAME=VALUE", "sf: a variable's partial factor in the first pass (1)",
+	  true },
+	{ 0, "undamped", NULL, "sf: the original update, which can diverge" },
+	{ 0, "surface", "FORM", "bs: linear, squares or quadratic" },
+	{ 0, "move-limit", "SHARE", "bs: the first plan's width and move limit (0.1)" },
+	{ 0 },
+};
+
+static size_t find_mode(const struct bp_system *system, const char *name)
+{
+	struct bp_suggestion suggestion = { .wrong = name };
+	struct bp_error e;
+
+	for (size_t mode = 0; mode < system->modes; mode++) {
+		if (strcmp(system->name[mode], name) == 0)
+			return mode;
+		bp_suggest_offer(&suggestion, system->name[mode]);
+	}
+	bp_suggest_fail(&suggestion, "mode", &e);
+	bp_misuse("--beta: %s", e.text);
+}
+
+static ptrdiff_t add_target(struct bp_brief *brief, const char *option, const char *text)
+{
+	struct bp_error e;
+	ptrdiff_t term = bp_goal_add_setting(&brief->task.goal, text, &e);
+
+	if (term < 0)
+		bp_misuse("--%s: %s", option, e.text);
+	return term;
+}
+
+static void read_targets(struct bp_brief *brief, struct bp_args *args)
+{
+	const struct bp_system *system = brief->task.method->system;
+	const char *text = bp_args_text(args, "system-beta", NULL);
+	ptrdiff_t *term = brief->target_term, common = -1;
+
+	for (size_t k = 0; k < BP_RBDO_INDICES; k++)
+		term[k] = -1;
+	if (text)
+		term[0] = add_target(brief, "system-beta", text);
+	for (size_t k = 0; (text = bp_args_each(args, "beta", k)); k++) {
+		char *name;
+		const char *value = bp_expr_split_name(text, &name);
+		ptrdiff_t *slot = name ? &term[1 + find_mode(system, name)] : &common;
+
+		if (*slot >= 0)
+			bp_misuse("--beta is given twice for %s", name ? name : "all modes");
+		*slot = add_target(brief, "beta", value);
+		free(name);
+	}
+	for (size_t mode = 0; mode < system->modes; mode++) {
+		if (term[1 + mode] < 0)
+			term[1 + mode] = common;
+		if (term[1 + mode] < 0 && term[0] < 0 && !brief->task.goal.uses_risk)
+			bp_misuse("mode %s has no target: give --beta or --system-beta, or put pf "
+				  "in the "
+				  "objective",
+				  system->name[mode]);
+	}
+	/* One mode is its own system, and every method can work to the target of a mode. */
+	if (system->modes == 1 && term[1] < 0) {
+		term[1] = term[0];
+		term[0] = -1;
+	}
+}
+
+static bool needs_indices(const struct bp_brief *brief)
+{
+	return brief->target_term[0] >= 0 || brief->task.goal.uses_risk;
+}
+
+static void read_measure(struct bp_brief *brief, struct bp_args *args, enum bp_measure usual)
+{
+	static const char *const measures[] = { "performance", "index", NULL };
+
+	brief->settings.measure = (enum bp_measure)bp_args_choice(
+		args, "measure", measures, needs_indices(brief) ? BP_MEASURE_INDEX : usual);
+	if (needs_indices(brief) && brief->settings.measure != BP_MEASURE_INDEX)
+		bp_misuse("a system target, or pf or beta in an expression, needs --measure index");
+}
+
+static void read_sap(struct bp_brief *brief, struct bp_args *args)
+{
+	read_measure(brief, args, BP_MEASURE_PERFORMANCE);
+	if (brief->task.space.discrete)
+		brief->settings.method = bp_rbdo_nested;
+}
+
+static void read_corrected(struct bp_brief *brief, struct bp_args *args)
+{
+	read_sap(brief, args);
+	brief->settings.correct = true;
+	brief->settings.cov =
+		bp_args_number(args, "cov", brief->task.costly ? 0.02 : 0.005, 1e-4, 0.5);
+}
+
+static void read_nested(struct bp_brief *brief, struct bp_args *args)
+{
+	read_measure(brief, args, BP_MEASURE_INDEX);
+}
+
+static void read_sora(struct bp_brief *brief, struct bp_args *args)
+{
+	(void)args;
+	brief->settings.measure = BP_MEASURE_PERFORMANCE;
+}
+
+static void read_first_factor(const struct bp_vars *vars, const char *text, double *factor)
+{
+	char *name;
+	const char *value = bp_expr_split_name(text, &name);
+	struct bp_suggestion suggestion = { .wrong = name };
+	struct bp_error e;
+	bool found = false;
+	double number;
+
+	if (!name || bp_expr_constant(value, NULL, &number, &e) < 0 || !(number > 0) ||
+	    isinf(number))
+		bp_misuse("--factor takes NAME=VALUE with a positive value, not '%s'", text);
+	for (size_t j = 0, length = strlen(name); j < bp_vars_dimension(vars); j++) {
+		const char *known = bp_vars_names(vars)[j];
+
+		bp_suggest_offer(&suggestion, known);
+		if (strncmp(known, name, length) == 0 && (!known[length] || known[length] == '[')) {
+			factor[j] = number;
+			found = true;
+		}
+	}
+	if (!found) {
+		bp_suggest_fail(&suggestion, "random variable", &e);
+		bp_misuse("--factor: %s", e.text);
+	}
+	free(name);
+}
+
+static void read_factors(struct bp_brief *brief, struct bp_args *args)
+{
+	struct bp_task *task = &brief->task;
+	double *factor = bp_pool_doubles(&task->pool, task->dimension);
+	const char *ours = bp_args_text(args, "design", NULL);
+	const char *foreign = bp_args_text(args, "foreign-design", NULL), *text;
+
+	if (ours && foreign)
+		bp_misuse("give --design or --foreign-design, not both");
+	for (size_t j = 0; j < task->dimension; j++)
+		factor[j] = 1;
+	for (size_t k = 0; (text = bp_args_each(args, "factor", k)); k++)
+		read_first_factor(task->space.vars, text, factor);
+	brief->settings.first_factor = factor;
+	brief->settings.undamped = bp_args_flag(args, "undamped");
+	brief->design_command =
+		(struct bp_pipeline_spec){ .command = ours ? ours : foreign,
+					   .foreign = foreign,
+					   .patience = task->method->model.patience };
+}
+
+static void read_surface(struct bp_brief *brief, struct bp_args *args)
+{
+	static const char *const forms[] = { "linear", "squares", "quadratic", NULL };
+
+	brief->settings.surface =
+		(enum bp_surface_form)bp_args_choice(args, "surface", forms, BP_SURFACE_LINEAR);
+	brief->settings.move_limit = bp_args_number(args, "move-limit", 0.1, 1e-3, 1);
+	if (brief->task.space.discrete)
+		bp_misuse("-m bs needs continuous design variables");
+}
+
+static const struct method {
+	const char *name;
+	int (*run)(struct bp_rbdo *r);
+	void (*read)(struct bp_brief *brief, struct bp_args *args);
+	bool optimizer; /* takes --optimizer */
+	bool systems;   /* takes a system target, and the risk in expressions */
+} methods[] = {
+	{ "sap", bp_rbdo_sap, read_sap, .systems = true },
+	{ "nested", bp_rbdo_nested, read_nested, .optimizer = true, .systems = true },
+	{ "sora", bp_rbdo_sora, read_sora, .optimizer = true },
+	{ "sf", bp_rbdo_factors, read_factors, .optimizer = true },
+	{ "bs", bp_rbdo_surface, read_surface, .systems = true },
+	{ "corrected", bp_rbdo_sap, read_corrected, .systems = true },
+};
+
+static void read_settings(struct bp_brief *brief, struct bp_args *args, const struct method *method)
+{
+	struct bp_rbdo_settings *settings = &brief->settings;
+	struct bp_task *task = &brief->task;
+
+	if (needs_indices(brief) && !method->systems)
+		bp_misuse("-m %s works mode by mode: a system target, or pf or beta in an "
+			  "expression, "
+			  "needs sap, nested, bs or corrected",
+			  method->name);
+	settings->method = method->run;
+	settings->measure = BP_MEASURE_INDEX;
+	settings->solver = bp_task_solver(task, method->optimizer ? "optimizer" : NULL);
+	settings->starts = settings->solver.starts;
+	settings->solver.starts = 1;
+	settings->solver.confirm = false;
+	if (task->costly && !bp_args_flag(args, "step"))
+		settings->solver.step = 1e-4;
+	if (method->run != bp_rbdo_nested)
+		settings->iterations = bp_args_count(args, "iterations", 100, 1, 1000000);
+	settings->beta_tolerance = bp_args_number(args, "beta-tolerance", 1e-3, 1e-4, 1);
+	settings->form_starts = bp_args_count(args, "form-starts", 1, 1, 10000);
+	settings->form =
+		(struct bp_form_options){ .step = bp_args_number(args, "form-step", 0, 1e-10, 1),
+					  .difference = BP_DIFFERENCE_FORWARD,
+					  .starts = 1,
+					  .trust_saddles = true,
+					  .seed = settings->solver.seed };
+	settings->u_step = settings->form.step > 0 ? settings->form.step
+			   : task->costly          ? 1e-3
+						   : 1e-5;
+	if (bp_args_flag(args, "verify"))
+		settings->cov = bp_args_number(args, "cov", task->costly ? 0.05 : 0.01, 1e-4, 0.5);
+	method->read(brief, args);
+}
+
+/* The design pipeline gets what the model gets, and then a factor for each variable. */
+static void open_designer(struct bp_brief *brief)
+{
+	const struct bp_header *inputs = brief->task.method->inputs;
+	struct bp_error e;
+
+	brief->briefs = bp_header_copy(inputs);
+	for (const struct bp_column *column = inputs->column;
+	     column < inputs->column + inputs->ncolumns && column->first < brief->task.dimension;
+	     column++) {
+		char *name = bp_format("%s_factor", column->name);
+
+		if (bp_header_add(brief->briefs, name, column->kind, column->width, &e) < 0)
+			bp_die("%s", e.text);
+		free(name);
+	}
+	bp_must(bp_relay_open(&brief->designer, &brief->design_command, brief->briefs, &e), &e);
+	brief->settings.designer = &brief->designer;
+	brief->settings.briefs = brief->briefs;
+}
+
+static const struct bp_side_column *traced_columns(struct bp_brief *brief)
+{
+	struct bp_task *task = &brief->task;
+	struct bp_side_column *column = bp_pool_take(&task->pool, task->modes + 3, sizeof *column);
+
+	for (size_t mode = 0; mode < task->modes; mode++)
+		column[mode].name =
+			task->modes == 1
+				? "beta"
+				: bp_pool_adopt(
+					  &task->pool,
+					  bp_format("beta_%s", task->method->system->name[mode]));
+	if (brief->settings.first_factor) {
+		column[task->modes] = (struct bp_side_column){ "_factor", BP_RESULT_PER_VARIABLE };
+		column[task->modes + 1].name = "fictitious";
+	}
+	return column;
+}
+
+void bp_brief_open(struct bp_brief *brief, struct bp_args *args)
+{
+	struct bp_error e;
+	const struct method *method =
+		BP_FIND_KIND(methods, bp_args_text(args, "method", "sap"), "method", &e);
+
+	if (!method)
+		bp_misuse("%s", e.text);
+	*brief = (struct bp_brief){ 0 };
+	bp_task_open(&brief->task, args, true);
+	read_targets(brief, args);
+	read_settings(brief, args, method);
+	bp_args_refuse_unused(args, bp_pool_adopt(&brief->task.pool,
+						  bp_format("with -m %s as given", method->name)));
+	bp_outcome_add_columns(&brief->task, &brief->settings);
+	bp_task_start(&brief->task, traced_columns(brief));
+	if (brief->design_command.command)
+		open_designer(brief);
+}
+
+/* Returns false if a target is undefined in this row. */
+static bool evaluate_targets(struct bp_brief *brief)
+{
+	struct bp_task *task = &brief->task;
+	struct bp_pool pool = { 0 };
+	bool defined = true;
+
+	bp_task_goal(task, task->space.start, bp_pool_doubles(&pool, task->goal.measures), NULL,
+		     bp_pool_doubles(&pool, 1 + task->goal.constraints));
+	bp_pool_release(&pool);
+	for (size_t k = 0; k < BP_RBDO_INDICES; k++) {
+		ptrdiff_t term = brief->target_term[k];
+
+		brief->settings.target[k] =
+			term < 0 ? NAN : bp_goal_number(&task->goal, (size_t)term);
+		defined &= term < 0 || fabs(brief->settings.target[k]) < 37;
+	}
+	return defined;
+}
+
+bool bp_brief_next(struct bp_brief *brief)
+{
+	while (bp_task_next(&brief->task)) {
+		if (evaluate_targets(brief))
+			return true;
+		bp_method_unconverged(brief->task.method,
+				      "a target is not a number between -37 and 37");
+	}
+	return false;
+}
+
+int bp_brief_finish(struct bp_brief *brief)
+{
+	struct bp_error e;
+
+	bp_must(bp_relay_finish(&brief->designer, &e), &e);
+	bp_header_free(brief->briefs);
+	return bp_task_finish(&brief->task);
+}

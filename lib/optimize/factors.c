@@ -1,0 +1,270 @@
+/* Design by partial factors calibrated to the target (Nogueira 2010): a deterministic design for
+ * the design values u = -fictitious * direction, then FORM on the result, then new design values.
+ * The fictitious target absorbs the difference between the design rule and the limit state. */
+#include <math.h>
+#include <string.h>
+
+#include "optimize/rbdo.h"
+
+static const double settled_cost = 3e-5;
+static const double idle_margin = 0.5; /* beyond the governing mode's: a mode that plays no part */
+static const double wildest = 12;      /* departure of the fictitious target from the true one */
+
+struct calibration {
+	struct bp_rbdo *r;
+	struct bp_pool pool;
+	double *fictitious, *direction; /* per watch */
+	double *u, *x, *median;         /* the design values that all modes share */
+	double *responses, *previous, *proposed;
+	size_t worsening, unmoved;
+	double last_error, last_cost;
+};
+
+static int bind(const struct calibration *c)
+{
+	struct bp_rbdo *r = c->r;
+
+	if (!bp_space_bind(&r->task->space, r->now.solution.x))
+		return bp_fail(r->e,
+			       "the variables have no valid laws at a design that was reached");
+	return 0;
+}
+
+/* Each variable takes the most adverse value that a mode asks of it. */
+static void share(struct calibration *c, const double *u)
+{
+	for (size_t j = 0; j < c->r->dimension; j++)
+		if (fabs(u[j]) > fabs(c->u[j]))
+			c->u[j] = u[j];
+}
+
+/* The first factors divide the variables that help a mode, and multiply those that harm it. */
+static int first_values(struct calibration *c, struct bp_watch *watch)
+{
+	struct bp_rbdo *r = c->r;
+	const struct bp_vars *vars = r->task->space.vars;
+	struct bp_task_view view;
+	struct bp_function f = bp_rbdo_mode(r, r->now.solution.x, watch->mode, &view);
+
+	memset(watch->at, 0, r->dimension * sizeof *watch->at);
+	if (bp_watch_linearise(&f, r->settings->u_step, watch, r->e) < 0 || bind(c) < 0)
+		return -1;
+	for (size_t j = 0; j < r->dimension; j++)
+		c->x[j] = bp_vars_variable(vars, j)->nominal *
+			  pow(r->settings->first_factor[j], watch->alpha[j] >= 0 ? -1 : 1);
+	bp_vars_to_normal(vars, 1, c->x, 1, watch->at, 1);
+	for (size_t j = 0; j < r->dimension; j++) {
+		watch->at[j] = isnan(watch->at[j]) ? 0 : fmax(fmin(watch->at[j], 37), -37);
+		/* A mode that does not feel a variable has no say in whether it is a load. */
+		if (watch->alpha[j] != 0 || c->u[j] == 0)
+			c->u[j] = watch->at[j];
+	}
+	return 0;
+}
+
+static int find_factors(struct calibration *c, bool first)
+{
+	struct bp_rbdo *r = c->r;
+	const struct bp_vars *vars = r->task->space.vars;
+
+	if (bind(c) < 0)
+		return -1;
+	memset(c->median, 0, r->dimension * sizeof *c->median);
+	bp_vars_from_normal(vars, 1, c->median, 1, c->median, 1);
+	bp_vars_from_normal(vars, 1, c->u, 1, c->x, 1);
+	for (size_t j = 0; j < r->dimension; j++) {
+		double ratio = c->x[j] / bp_vars_variable(vars, j)->nominal;
+		bool load = fabs(c->x[j]) > fabs(c->median[j]);
+
+		r->now.factor[j] = first ? r->settings->first_factor[j] : load ? ratio : 1 / ratio;
+	}
+	return 0;
+}
+
+static int commission(struct calibration *c)
+{
+	struct bp_rbdo *r = c->r;
+	const struct bp_space *space = &r->task->space;
+	struct bp_relay *designer = r->settings->designer;
+	struct bp_solution *now = &r->now.solution;
+	struct bp_block inputs = designer->request;
+
+	inputs.nslots -= r->dimension;
+	bp_method_fill(r->task->method, &inputs, 0, 1);
+	for (size_t j = 0; j < r->dimension; j++) {
+		designer->request.slot[j][0] = c->x[j];
+		designer->request.slot[inputs.nslots + j][0] = r->now.factor[j];
+	}
+	int converged = bp_relay_run(designer, r->settings->briefs, r->e);
+
+	r->fault = converged ? NULL : "within the design pipeline, which did not converge";
+	for (size_t i = 0; i < r->size && converged > 0; i++) {
+		if (bp_relay_value(designer, space->name[i], &c->proposed[i], r->e) < 0)
+			return -1;
+		double x = c->proposed[i];
+
+		if (x != bp_coordinate_clamp(&space->coordinate[i], x))
+			r->fault =
+				bp_pool_adopt(&r->pool, bp_format("a bound of %s, which the design "
+								  "pipeline made %g",
+								  space->name[i], x));
+	}
+	now->verdict = r->fault ? BP_VERDICT_INFEASIBLE : BP_VERDICT_OPTIMAL;
+	if (!r->fault)
+		memcpy(now->x, c->proposed, r->size * sizeof *now->x);
+	return converged < 0 ? -1 : 0;
+}
+
+static int measure_only(struct bp_rbdo *r, const void *unused, size_t count, const double *design,
+			double *responses)
+{
+	(void)unused;
+	(void)count;
+	for (size_t k = 0; k < r->watches; k++)
+		responses[r->measures + k] = INFINITY;
+	return bp_task_measure(r->task, 1, design, responses, r->e);
+}
+
+static int design(struct calibration *c, bool first)
+{
+	struct bp_rbdo *r = c->r;
+	struct bp_responder goal = { BP_MEASURE_PERFORMANCE, measure_only, .singly = true };
+
+	memcpy(c->previous, r->now.solution.x, r->size * sizeof *c->previous);
+	r->watched = false;
+	if (!r->settings->designer)
+		return bp_rbdo_design_held(r) < 0         ? -1
+		       : isnan(r->now.solution.values[0]) ? 0
+							  : find_factors(c, first);
+	if (find_factors(c, first) < 0 || commission(c) < 0)
+		return -1;
+	return bp_rbdo_assess(r, &goal, &r->now.solution);
+}
+
+/* The thesis scales the fictitious target and takes the new direction outright, which can diverge.
+ * The damped rule takes half of each correction. */
+static void recalibrate(struct calibration *c, size_t k, bool first)
+{
+	const struct bp_rbdo *r = c->r;
+	const struct bp_watch *watch = &r->watch[k];
+	double target = bp_rbdo_radius(r, watch->mode), *fictitious = &c->fictitious[k];
+	double *direction = c->direction + k * r->dimension;
+	bool undamped = r->settings->undamped;
+
+	if (undamped)
+		*fictitious = first ? 2 * target - watch->beta : *fictitious * target / watch->beta;
+	else
+		*fictitious = first ? target : *fictitious + (target - watch->beta) / 2;
+	for (size_t j = 0; j < r->dimension; j++)
+		direction[j] = watch->alpha[j] + (undamped ? 0 : direction[j]);
+	double length = bp_watch_length(r->dimension, direction);
+
+	for (size_t j = 0; j < r->dimension && length > 0; j++)
+		direction[j] /= length;
+}
+
+/* Returns false if a fictitious target has lost all meaning. */
+static bool next_values(struct calibration *c, bool first)
+{
+	struct bp_rbdo *r = c->r;
+	double least = bp_rbdo_margin(r, NULL);
+
+	memset(c->u, 0, r->dimension * sizeof *c->u);
+	for (size_t k = 0; k < r->watches; k++) {
+		struct bp_watch *watch = &r->watch[k];
+		double target = bp_rbdo_radius(r, watch->mode), margin = watch->beta - target;
+		bool idle = isinf(margin) || margin > fmax(least, 0) + idle_margin;
+
+		recalibrate(c, k, first);
+		if (idle)
+			c->fictitious[k] = target;
+		if (!(fabs(c->fictitious[k] - target) < wildest))
+			return false;
+		for (size_t j = 0; j < r->dimension; j++)
+			watch->at[j] = -c->fictitious[k] * c->direction[k * r->dimension + j];
+		if (!idle)
+			share(c, watch->at);
+		if (margin == least)
+			r->now.factor[r->dimension] = c->fictitious[k];
+	}
+	return true;
+}
+
+static enum bp_verdict judge(struct calibration *c, size_t pass)
+{
+	struct bp_rbdo *r = c->r;
+	const struct bp_solution *now = &r->now.solution;
+	double error = fabs(bp_rbdo_margin(r, NULL)), tolerance = r->settings->beta_tolerance;
+	bool cycling = bp_rbdo_record(r);
+	bool settled =
+		pass > 0 && fabs(now->values[0] - c->last_cost) <= settled_cost * now->weight[0];
+
+	c->unmoved =
+		bp_space_distance(&r->task->space, now->x, c->previous) < 1e-7 ? c->unmoved + 1 : 0;
+	c->worsening = pass > 0 && error > 1.02 * c->last_error ? c->worsening + 1 : 0;
+	c->last_cost = now->values[0];
+	c->last_error = error;
+	if (isnan(error))
+		return BP_VERDICT_UNDEFINED;
+	/* A design that stays put above the target as the factors fall is held by something else.
+	 */
+	if (bp_rbdo_acceptable(r) &&
+	    ((settled && error <= tolerance) || (c->unmoved > 3 && !r->settings->designer) ||
+	     (c->unmoved > 12 && !r->orbit.returns)))
+		return BP_VERDICT_OPTIMAL;
+	if (settled && error <= tolerance)
+		return BP_VERDICT_INFEASIBLE;
+	if (bp_task_spent(r->task))
+		return BP_VERDICT_STOPPED;
+	if (cycling && error > tolerance)
+		return BP_VERDICT_CYCLING;
+	return c->worsening > 4 && error > 0.1 ? BP_VERDICT_DIVERGING : BP_VERDICT_UNSETTLED;
+}
+
+static int run(struct calibration *c)
+{
+	struct bp_rbdo *r = c->r;
+	enum bp_verdict *verdict = &r->now.solution.verdict;
+
+	for (size_t k = 0; k < r->watches; k++)
+		if (first_values(c, &r->watch[k]) < 0)
+			return -1;
+	r->now.factor[r->dimension] = NAN;
+	for (size_t pass = 0;; pass++) {
+		if (design(c, pass == 0) < 0)
+			return -1;
+		if (*verdict == BP_VERDICT_INFEASIBLE && r->has_kept)
+			*verdict = BP_VERDICT_DIVERGING;
+		if (*verdict != BP_VERDICT_OPTIMAL)
+			return 0;
+		if (bp_rbdo_respond(r, r->now.solution.x, 0, true, c->responses) < 0)
+			return -1;
+		*verdict = judge(c, pass);
+		if (*verdict != BP_VERDICT_UNSETTLED || pass + 1 == r->settings->iterations) {
+			r->watched = true;
+			return 0;
+		}
+		if (!next_values(c, pass == 0)) {
+			*verdict = c->unmoved > 1 ? BP_VERDICT_INFEASIBLE : BP_VERDICT_DIVERGING;
+			return 0;
+		}
+	}
+}
+
+int bp_rbdo_factors(struct bp_rbdo *r)
+{
+	struct calibration c = { .r = r };
+
+	c.fictitious = bp_pool_doubles(&c.pool, r->watches);
+	c.direction = bp_pool_doubles(&c.pool, r->watches * r->dimension);
+	c.u = bp_pool_doubles(&c.pool, r->dimension);
+	c.x = bp_pool_doubles(&c.pool, r->dimension);
+	c.median = bp_pool_doubles(&c.pool, r->dimension);
+	c.responses = bp_pool_doubles(&c.pool, bp_rbdo_responses(r));
+	c.previous = bp_pool_doubles(&c.pool, r->size);
+	c.proposed = bp_pool_doubles(&c.pool, r->size);
+	int status = run(&c);
+
+	bp_pool_release(&c.pool);
+	return status;
+}

@@ -1,0 +1,221 @@
+/* A genetic search in the unit cube: differential evolution (Storn and Price 1997) in which each
+ * member inherits its own mutation and crossover rates (Brest et al. 2006). A child replaces its
+ * parent by the feasibility rules of Deb (2000). Each generation is one batch. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "optimize/search.h"
+
+enum { TIGHTENING_GENERATIONS = 80 };
+
+struct generation {
+	double *genes, *x, *values; /* member after member */
+	double *mutation, *crossover;
+};
+
+struct evolution {
+	struct bp_search *search;
+	size_t members, size;
+	struct generation parents, children;
+	double band; /* equalities count as met within this; it narrows as the search goes on */
+	double *sorted;
+};
+
+static struct generation new_generation(const struct evolution *evolution, struct bp_pool *pool)
+{
+	size_t members = evolution->members;
+
+	return (struct generation){
+		.genes = bp_pool_doubles(pool, members * evolution->size),
+		.x = bp_pool_doubles(pool, members * evolution->size),
+		.values = bp_pool_doubles(pool, members * evolution->search->width),
+		.mutation = bp_pool_doubles(pool, members),
+		.crossover = bp_pool_doubles(pool, members),
+	};
+}
+
+static struct bp_trial member(const struct evolution *evolution, const struct generation *from,
+			      size_t k)
+{
+	const struct bp_search *search = evolution->search;
+	struct bp_trial trial = { .x = from->x + k * evolution->size,
+				  .values = from->values + k * search->width };
+
+	for (size_t j = 0; j + 1 < search->width; j++) {
+		double allowed = bp_search_is_equality(search, j) ? evolution->band : 0;
+
+		trial.violation += fmax(0, -bp_search_slack(search, trial.values, j) - allowed);
+	}
+	return trial;
+}
+
+static int express(struct evolution *evolution, struct generation *generation)
+{
+	struct bp_search *search = evolution->search;
+
+	for (size_t k = 0; k < evolution->members; k++)
+		for (size_t i = 0; i < evolution->size; i++)
+			generation->x[k * evolution->size + i] = bp_coordinate_spread(
+				&search->problem->coordinate[i], search->start[i],
+				generation->genes[k * evolution->size + i]);
+	return bp_search_evaluate(search, evolution->members, generation->x, generation->values);
+}
+
+static int by_value(const void *a, const void *b)
+{
+	double first = *(const double *)a, second = *(const double *)b;
+
+	return (first > second) - (first < second);
+}
+
+/* Each function is weighed by its median size in the first generation. */
+static void weigh(struct evolution *evolution)
+{
+	struct bp_search *search = evolution->search;
+
+	for (size_t j = 0; j < search->width; j++) {
+		size_t count = 0;
+
+		for (size_t k = 0; k < evolution->members; k++) {
+			double size = fabs(evolution->parents.values[k * search->width + j]);
+
+			if (isfinite(size) && size > 0)
+				evolution->sorted[count++] = size;
+		}
+		qsort(evolution->sorted, count, sizeof *evolution->sorted, by_value);
+		search->weight[j] = search->spread[j] = count ? evolution->sorted[count / 2] : 1;
+	}
+}
+
+/* The first generation is a Latin hypercube. */
+static int found(struct evolution *evolution, size_t *order)
+{
+	struct bp_rng *rng = &evolution->search->rng;
+	struct generation *parents = &evolution->parents;
+
+	for (size_t k = 0; k < evolution->members; k++) {
+		order[k] = k;
+		parents->mutation[k] = 0.6;
+		parents->crossover[k] = k % 2 ? 0.9 : 0.2;
+	}
+	for (size_t i = 0; i < evolution->size; i++) {
+		bp_rng_shuffle(rng, evolution->members, order);
+		for (size_t k = 0; k < evolution->members; k++)
+			parents->genes[k * evolution->size + i] =
+				((double)order[k] + bp_rng_uniform(rng)) /
+				(double)evolution->members;
+	}
+	if (express(evolution, parents) < 0)
+		return -1;
+	weigh(evolution);
+	return 0;
+}
+
+static void breed(struct evolution *evolution, size_t k)
+{
+	struct bp_rng *rng = &evolution->search->rng;
+	const struct generation *parents = &evolution->parents;
+	size_t size = evolution->size, certain = bp_rng_below(rng, size);
+	const double *own = parents->genes + k * size, *mate[3];
+	double *child = evolution->children.genes + k * size;
+	double mutation = parents->mutation[k], crossover = parents->crossover[k];
+
+	for (size_t m = 0; m < 3;) {
+		mate[m] = parents->genes + bp_rng_below(rng, evolution->members) * size;
+		m += mate[m] != own && (m < 1 || mate[m] != mate[0]) &&
+		     (m < 2 || mate[m] != mate[1]);
+	}
+	if (bp_rng_uniform(rng) < 0.1)
+		mutation = 0.1 + 0.9 * bp_rng_uniform(rng);
+	if (bp_rng_uniform(rng) < 0.1)
+		crossover = bp_rng_uniform(rng);
+	for (size_t i = 0; i < size; i++) {
+		double gene = mate[0][i] + mutation * (mate[1][i] - mate[2][i]);
+
+		if (i != certain && bp_rng_uniform(rng) >= crossover)
+			gene = own[i];
+		child[i] = gene < 0 ? own[i] / 2 : gene > 1 ? (own[i] + 1) / 2 : gene;
+	}
+	evolution->children.mutation[k] = mutation;
+	evolution->children.crossover[k] = crossover;
+}
+
+/* Children win ties, so that the population drifts over plateaus. Returns the best member. */
+static struct bp_trial select_survivors(struct evolution *evolution)
+{
+	struct generation *parents = &evolution->parents, *children = &evolution->children;
+	struct bp_trial best = { 0 };
+	size_t size = evolution->size;
+
+	for (size_t k = 0; k < evolution->members; k++) {
+		struct bp_trial parent = member(evolution, parents, k);
+		struct bp_trial child = member(evolution, children, k);
+
+		if (!bp_trial_better(evolution->search, &parent, &child)) {
+			bp_trial_copy(evolution->search, &parent, &child);
+			memcpy(parents->genes + k * size, children->genes + k * size,
+			       size * sizeof *parents->genes);
+			parents->mutation[k] = children->mutation[k];
+			parents->crossover[k] = children->crossover[k];
+		}
+		if (k == 0 || bp_trial_better(evolution->search, &parent, &best))
+			best = parent;
+	}
+	return best;
+}
+
+static bool differs(double before, double after)
+{
+	return !(fabs(after - before) <= 1e-5 * fabs(before));
+}
+
+static int evolve(struct evolution *evolution, struct bp_trial *best)
+{
+	struct bp_search *search = evolution->search;
+	size_t patience = 40 + 10 * evolution->size, idle = 0;
+	double objective = NAN, violation = NAN;
+
+	for (size_t age = 0; age < search->settings->generations && idle < patience; age++) {
+		evolution->band = 0.3 * pow(1e-3, fmin(1, (double)age / TIGHTENING_GENERATIONS));
+		for (size_t k = 0; k < evolution->members; k++)
+			breed(evolution, k);
+		if (express(evolution, &evolution->children) < 0)
+			return -1;
+		struct bp_trial leader = select_survivors(evolution);
+
+		idle++;
+		if (bp_trial_defined(&leader) && (differs(objective, leader.values[0]) ||
+						  differs(violation, leader.violation))) {
+			idle = 0;
+			objective = leader.values[0];
+			violation = leader.violation;
+		}
+		bp_trial_copy(search, best, &leader);
+		bp_search_rate(search, best);
+		if (bp_search_observe(search, best) < 0)
+			return -1;
+		if (search->stopped)
+			break;
+	}
+	return 0;
+}
+
+int bp_genetic(struct bp_search *search, struct bp_trial *best)
+{
+	struct bp_pool pool = { 0 };
+	struct evolution evolution = { .search = search,
+				       .size = search->problem->size,
+				       .members = search->settings->population };
+
+	if (!evolution.members)
+		evolution.members = evolution.size < 12 ? 30 + 10 * evolution.size : 150;
+	evolution.parents = new_generation(&evolution, &pool);
+	evolution.children = new_generation(&evolution, &pool);
+	evolution.sorted = bp_pool_doubles(&pool, evolution.members);
+	size_t *order = bp_pool_take(&pool, evolution.members, sizeof *order);
+	int status = found(&evolution, order) < 0 ? -1 : evolve(&evolution, best);
+
+	bp_pool_release(&pool);
+	return status;
+}

@@ -1,0 +1,159 @@
+#include "optimize/iterate.h"
+
+#include <math.h>
+
+#include "base/cli.h"
+#include "base/words.h"
+#include "optimize/orbit.h"
+
+struct progress {
+	double *line;     /* of the trace: iteration, change, then the columns as last returned */
+	double *previous; /* what those are compared with */
+	double *unit;
+	struct bp_orbit orbit;
+	size_t worst; /* the column that changed most */
+};
+
+void bp_iteration_start(struct bp_iteration *iteration, const char *trace)
+{
+	struct bp_method *m = iteration->method;
+	const struct bp_strings *names = &iteration->names;
+	struct bp_side_column *column =
+		bp_pool_take(&iteration->pool, names->count + 3, sizeof *column);
+	struct bp_error e;
+
+	column[0].name = "iteration";
+	column[1].name = "change";
+	for (size_t k = 0; k < names->count; k++) {
+		bp_method_add(m, BP_RESULT_PARAM, "%s", names->item[k]);
+		column[2 + k].name = names->item[k];
+	}
+	bp_method_add(m, BP_RESULT_NUMBER, "change");
+	bp_method_add(m, BP_RESULT_WORD, "status");
+	bp_method_add_status(m);
+	iteration->trace = bp_method_side(m, trace, column);
+	bp_must(bp_relay_open(&iteration->relay, &m->model, m->inputs, &e), &e);
+	bp_method_start(m);
+}
+
+/* Where the request holds a column, or NULL if it is not fed back. */
+static double *fed_back(const struct bp_iteration *iteration, size_t k)
+{
+	const struct bp_column *column =
+		bp_header_find(iteration->method->inputs, iteration->names.item[k]);
+
+	return column && k < iteration->watched ? iteration->relay.request.slot[column->first]
+						: NULL;
+}
+
+static void first_request(struct bp_iteration *iteration, struct progress *p)
+{
+	struct bp_method *m = iteration->method;
+
+	for (size_t j = 0; j < bp_vars_dimension(m->vars); j++)
+		iteration->relay.request.slot[j][0] = bp_vars_variable(m->vars, j)->centre;
+	bp_method_fill(m, &iteration->relay.request, 0, 1);
+	for (size_t k = 0; k < iteration->watched; k++)
+		p->previous[k] = fed_back(iteration, k) ? *fed_back(iteration, k) : NAN;
+}
+
+/* A column that tends to zero is measured against a thousandth of the largest size it has had. */
+static double largest_change(const struct bp_iteration *iteration, struct progress *p)
+{
+	double largest = 0;
+
+	for (size_t k = 0; k < iteration->watched; k++) {
+		double now = p->line[2 + k], size = fmax(fabs(now), fabs(p->previous[k]));
+
+		p->unit[k] = fmax(p->unit[k], size);
+		double change = now == p->previous[k] ? 0
+						      : fabs(now - p->previous[k]) /
+								fmax(size, 1e-3 * p->unit[k]);
+
+		if (!(change <= largest)) {
+			largest = isnan(change) ? INFINITY : change;
+			p->worst = k;
+		}
+	}
+	return largest;
+}
+
+/* Returns the status once there is one, else NULL. */
+static const char *pass(struct bp_iteration *iteration, struct progress *p)
+{
+	struct bp_method *m = iteration->method;
+	struct bp_error e;
+	double *now = p->line + 2;
+	int converged = bp_must(bp_relay_run(&iteration->relay, m->inputs, &e), &e);
+
+	for (size_t k = 0; k < iteration->names.count; k++)
+		bp_must(bp_relay_value(&iteration->relay, iteration->names.item[k], &now[k], &e),
+			&e);
+	p->line[0]++;
+	p->line[1] = largest_change(iteration, p);
+	bp_side_write(iteration->trace, p->line);
+	bp_progress("iteration %.0f: change %.2g", p->line[0], p->line[1]);
+	for (size_t k = 0; k < iteration->watched; k++)
+		if (!isfinite(now[k])) {
+			bp_method_unconverged(m, "%s is %g after pass %.0f",
+					      iteration->names.item[k], now[k], p->line[0]);
+			return isnan(now[k]) ? "undefined" : "diverging";
+		}
+	if (p->line[1] <= iteration->tolerance && !converged) {
+		bp_method_unconverged(
+			m, "a method within the pipeline did not converge in the last pass");
+		return "undefined";
+	}
+	if (p->line[1] <= iteration->tolerance)
+		return "settled";
+	bool cycling = bp_orbit_add(&p->orbit, now, p->unit);
+
+	if (cycling || p->line[0] >= (double)iteration->most) {
+		bp_method_unconverged(m, "%s: %s still changes by %.2g of its size%s",
+				      cycling ? "the iteration is cycling"
+					      : "the iterations ran out",
+				      iteration->names.item[p->worst], p->line[1],
+				      iteration->relaxation < 1 ? "" : "; --relax 0.5 may help");
+		return cycling ? "cycling" : "unsettled";
+	}
+	for (size_t k = 0; k < iteration->watched; k++) {
+		double *input = fed_back(iteration, k), kept = 1 - iteration->relaxation;
+
+		p->previous[k] = input ? (*input = now[k] + kept * (*input - now[k])) : now[k];
+	}
+	return NULL;
+}
+
+void bp_iteration_run(struct bp_iteration *iteration)
+{
+	struct bp_method *m = iteration->method;
+	struct bp_pool pool = { 0 };
+	struct progress p = { .line = bp_pool_doubles(&pool, 2 + iteration->names.count),
+			      .previous = bp_pool_doubles(&pool, iteration->watched),
+			      .unit = bp_pool_doubles(&pool, iteration->watched),
+			      .orbit = { .size = iteration->watched } };
+	const char *status = NULL;
+
+	first_request(iteration, &p);
+	while (!status)
+		status = pass(iteration, &p);
+	for (size_t k = 0; k < iteration->names.count; k++)
+		bp_method_set(m, p.line[2 + k], "%s", iteration->names.item[k]);
+	bp_method_set(m, p.line[1], "change");
+	bp_method_set(m, bp_word(status), "status");
+	bp_method_set(m, p.line[0], "calls");
+	bp_orbit_free(&p.orbit);
+	bp_pool_release(&pool);
+}
+
+int bp_iteration_finish(struct bp_iteration *iteration)
+{
+	struct bp_error e;
+
+	bp_must(bp_relay_finish(&iteration->relay, &e), &e);
+	int status = bp_method_finish(iteration->method);
+
+	bp_strings_free(&iteration->names);
+	bp_pool_release(&iteration->pool);
+	return status;
+}

@@ -1,0 +1,31 @@
+/* iterate.h: a fixed point of a pipeline, whose output becomes its next input. A front end, like
+ * reliability/method.h: it exits on errors. */
+#ifndef BP_OPTIMIZE_ITERATE_H
+#define BP_OPTIMIZE_ITERATE_H
+
+#include "optimize/pool.h"
+#include "optimize/relay.h"
+#include "reliability/method.h"
+
+struct bp_iteration {
+	struct bp_method *method;
+	struct bp_relay relay;
+	struct bp_pool pool;
+	double tolerance, relaxation;
+	size_t most;
+
+	/* The columns: first those that must settle, then those that are only reported. */
+	struct bp_strings names;
+	size_t watched;
+	struct bp_side *trace;
+};
+
+/* Adds the columns of the result, starts the pipeline and forwards the header. */
+void bp_iteration_start(struct bp_iteration *iteration, const char *trace);
+
+/* Iterates from the current row's params and sets its results. */
+void bp_iteration_run(struct bp_iteration *iteration);
+
+int bp_iteration_finish(struct bp_iteration *iteration); /* returns the exit status */
+
+#endif

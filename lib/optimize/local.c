@@ -1,0 +1,258 @@
+/* A local optimum, checked. The word of the algorithm is never taken: a point is accepted if a
+ * fresh start beside it comes back to it and it passes the Karush-Kuhn-Tucker test, or else, as at
+ * a kink or on a noisy model, if neither wide differences nor a simplex can improve on it. */
+#include <math.h>
+#include <string.h>
+
+#include "optimize/search.h"
+
+enum { MOST_ROUNDS = 25, WIDENINGS = 12, POINTS_PER_WIDENING = 8 };
+
+static const double restart_distance = 1e-2;
+static const double stationary_below = 2e-3;
+static const double endless = 1e15; /* times its first unit: a variable that ran away */
+
+static enum bp_solver local_solver(const struct bp_search *search)
+{
+	enum bp_solver solver = search->settings->solver;
+
+	return solver == BP_SOLVER_COBYLA || solver == BP_SOLVER_SIMPLEX ? solver : BP_SOLVER_SQP;
+}
+
+static struct bp_descent usual_descent(const struct bp_search *search, bool careful)
+{
+	struct bp_descent descent = { .solver = local_solver(search) };
+	double step = search->settings->step;
+
+	if (descent.solver != BP_SOLVER_SQP) {
+		descent.step = careful ? 0.05 : 0.25;
+		descent.banded = true;
+	} else {
+		descent.step = careful ? fmax(step, fmin(10 * step, 1e-4)) : step;
+		descent.central = careful;
+	}
+	return descent;
+}
+
+static void displace(struct bp_search *search, const double *from, double distance, double *to)
+{
+	memcpy(to, from, search->problem->size * sizeof *to);
+	for (size_t k = 0; k < search->free; k++) {
+		size_t i = search->index[k];
+		const struct bp_coordinate *coordinate = &search->problem->coordinate[i];
+		double unit = bp_coordinate_unit(coordinate, search->start[i], from[i]);
+
+		to[i] = bp_coordinate_beside(coordinate, from[i],
+					     distance * unit *
+						     (2 * bp_rng_uniform(&search->rng) - 1));
+	}
+}
+
+/* Looks ever farther from an undefined point for one that has an answer. */
+static int find_defined(struct bp_search *search, struct bp_trial *trial, struct bp_trial *other)
+{
+	for (int k = 0; k < 2 * WIDENINGS * POINTS_PER_WIDENING && !search->stopped; k++) {
+		int widening = k / POINTS_PER_WIDENING;
+
+		displace(search, trial->x, ldexp(0.01, widening), other->x);
+		for (size_t f = 0; widening >= WIDENINGS && f < search->free; f++) {
+			size_t i = search->index[f];
+
+			other->x[i] = bp_coordinate_spread(&search->problem->coordinate[i],
+							   search->start[i],
+							   bp_rng_uniform(&search->rng));
+		}
+		if (bp_search_try(search, other) < 0)
+			return -1;
+		if (bp_trial_defined(other)) {
+			bp_trial_copy(search, trial, other);
+			break;
+		}
+	}
+	return 0;
+}
+
+int bp_local_rough(struct bp_search *search, struct bp_trial *trial)
+{
+	struct bp_descent descent = usual_descent(search, false);
+
+	if (!bp_trial_defined(trial))
+		return 0;
+	if (bp_search_rescale(search, trial) < 0)
+		return -1;
+	if (!search->free)
+		return 0;
+	return bp_descend(search, &descent, trial) < 0 ? -1 : bp_search_rescale(search, trial);
+}
+
+static double least_gain(const struct bp_search *search, const struct bp_trial *trial)
+{
+	return 10 * search->settings->tolerance * search->weight[0] +
+	       1e-12 * fabs(trial->values[0]);
+}
+
+static bool progressed(const struct bp_search *search, const struct bp_trial *before,
+		       const struct bp_trial *after)
+{
+	if (!bp_trial_feasible(search, before))
+		return bp_trial_feasible(search, after) ||
+		       after->violation < 0.99 * before->violation;
+	return after->values[0] < before->values[0] - least_gain(search, before);
+}
+
+static int is_stationary(struct bp_search *search, const struct bp_trial *trial, bool careful,
+			 bool *stationary)
+{
+	struct bp_descent descent = usual_descent(search, careful);
+
+	*stationary = false;
+	if (descent.solver != BP_SOLVER_SQP || search->rigid[0] ||
+	    !bp_trial_feasible(search, trial))
+		return 0;
+	if (bp_search_differentiate(search, trial, descent.step, descent.central) < 0)
+		return -1;
+	*stationary = bp_stationarity(search, trial) <= (careful ? 1 : 5) * stationary_below;
+	return 0;
+}
+
+/* Descends from beside the best point; `agreed` if that ends as well as the best, and no better. */
+static int restart(struct bp_search *search, struct bp_trial *best, struct bp_trial *other,
+		   bool *agreed)
+{
+	struct bp_descent descent = usual_descent(search, true);
+
+	displace(search, best->x, restart_distance, other->x);
+	if (bp_search_try(search, other) < 0)
+		return -1;
+	if (!bp_trial_defined(other))
+		bp_trial_copy(search, other, best);
+	if (bp_descend(search, &descent, other) < 0)
+		return -1;
+	*agreed = bp_trial_feasible(search, best) && bp_trial_feasible(search, other) &&
+		  fabs(other->values[0] - best->values[0]) <= least_gain(search, best);
+	if (bp_trial_better(search, other, best))
+		bp_trial_copy(search, best, other);
+	return 0;
+}
+
+/* What still works on redundant equalities, noise and kinks, in that order. */
+static int last_resorts(struct bp_search *search, const struct bp_trial *before,
+			struct bp_trial *best)
+{
+	static const struct bp_descent resorts[] = {
+		{ .solver = BP_SOLVER_SQP, .step = 1e-3, .central = true, .banded = true },
+		{ .solver = BP_SOLVER_SQP, .step = 3e-2, .central = true, .banded = true },
+		{ .solver = BP_SOLVER_SIMPLEX, .step = 0.2 },
+		{ .solver = BP_SOLVER_SIMPLEX, .step = 2e-3 },
+	};
+
+	for (size_t k = 0; k < sizeof resorts / sizeof *resorts; k++) {
+		if (progressed(search, before, best))
+			break;
+		if (resorts[k].solver == BP_SOLVER_SQP && local_solver(search) != BP_SOLVER_SQP)
+			continue;
+		if (bp_descend(search, &resorts[k], best) < 0)
+			return -1;
+	}
+	return 0;
+}
+
+static bool ran_away(const struct bp_search *search, const double *x)
+{
+	for (size_t k = 0; k < search->free; k++) {
+		size_t i = search->index[k];
+		const struct bp_coordinate *coordinate = &search->problem->coordinate[i];
+		double start = search->start[i];
+
+		if (isinf(x[i] > 0 ? coordinate->upper : coordinate->lower) &&
+		    fabs(x[i]) > endless * bp_coordinate_unit(coordinate, start, start))
+			return true;
+	}
+	return false;
+}
+
+static bool seen_before(const struct bp_search *search, const double *history, size_t rounds,
+			const double *x)
+{
+	size_t size = search->problem->size;
+
+	for (size_t round = 0; round + 1 < rounds; round++) {
+		double distance = 0;
+
+		for (size_t k = 0; k < search->free; k++) {
+			size_t i = search->index[k];
+
+			distance = hypot(distance,
+					 (history[round * size + i] - x[i]) / search->unit[k]);
+		}
+		if (distance <= 1e-3 * search->settings->tolerance)
+			return true;
+	}
+	return false;
+}
+
+/* Leaves the verdict at BP_VERDICT_UNSETTLED if another round is called for. */
+static int one_round(struct bp_search *search, struct bp_trial *best, struct bp_trial *before,
+		     struct bp_trial *other, enum bp_verdict *verdict)
+{
+	bool stationary = false, agreed;
+
+	if (!search->settings->confirm && is_stationary(search, best, false, &stationary) < 0)
+		return -1;
+	bp_trial_copy(search, before, best);
+	if (!stationary && (restart(search, best, other, &agreed) < 0 ||
+			    (agreed && is_stationary(search, best, true, &stationary) < 0)))
+		return -1;
+	if (!stationary && last_resorts(search, before, best) < 0)
+		return -1;
+	bool settled = stationary || !progressed(search, before, best);
+
+	if (memcmp(before->x, best->x, search->problem->size * sizeof *best->x) != 0 &&
+	    bp_search_rescale(search, best) < 0)
+		return -1;
+	if (search->stopped)
+		*verdict = BP_VERDICT_STOPPED;
+	else if (ran_away(search, best->x))
+		*verdict = BP_VERDICT_UNBOUNDED;
+	else if (settled && bp_trial_feasible(search, best))
+		*verdict = BP_VERDICT_OPTIMAL;
+	else if (settled && !bp_trial_feasible(search, before))
+		*verdict = BP_VERDICT_INFEASIBLE;
+	return 0;
+}
+
+static int solve(struct bp_search *search, struct bp_pool *pool, struct bp_trial *best,
+		 enum bp_verdict *verdict)
+{
+	size_t size = search->problem->size;
+	struct bp_trial before = bp_trial_new(search, pool), other = bp_trial_new(search, pool);
+	double *history = bp_pool_doubles(pool, MOST_ROUNDS * size);
+
+	if (!bp_trial_defined(best) && search->free && find_defined(search, best, &other) < 0)
+		return -1;
+	if (bp_local_rough(search, best) < 0)
+		return -1;
+	*verdict = !bp_trial_defined(best)           ? BP_VERDICT_UNDEFINED
+		   : search->stopped                 ? BP_VERDICT_STOPPED
+		   : search->free                    ? BP_VERDICT_UNSETTLED
+		   : bp_trial_feasible(search, best) ? BP_VERDICT_OPTIMAL
+						     : BP_VERDICT_INFEASIBLE;
+	for (size_t round = 0; round < MOST_ROUNDS && *verdict == BP_VERDICT_UNSETTLED; round++) {
+		if (one_round(search, best, &before, &other, verdict) < 0)
+			return -1;
+		if (*verdict == BP_VERDICT_UNSETTLED &&
+		    seen_before(search, history, round, best->x))
+			*verdict = BP_VERDICT_CYCLING;
+		memcpy(history + round * size, best->x, size * sizeof *history);
+	}
+	return 0;
+}
+
+int bp_local_solve(struct bp_search *search, struct bp_trial *trial, enum bp_verdict *verdict)
+{
+	struct bp_pool pool = { 0 };
+	int status = solve(search, &pool, trial, verdict);
+
+	bp_pool_release(&pool);
+	return status;
+}

@@ -1,0 +1,29 @@
+/* The double loop: every design that the optimiser asks about gets a whole reliability analysis,
+ * from the same start, so that the constraints are plain functions of the design. */
+#include <math.h>
+
+#include "optimize/rbdo.h"
+
+static int analyse(struct bp_rbdo *r, const void *unused, size_t count, const double *design,
+		   double *responses)
+{
+	(void)unused;
+	(void)count;
+	return bp_rbdo_respond(r, design, 1e-7, true, responses);
+}
+
+int bp_rbdo_nested(struct bp_rbdo *r)
+{
+	struct bp_responder responder = { r->measure, analyse, .singly = true, .traced = true };
+	struct bp_solve_settings settings = r->settings->solver;
+
+	/* Differences of searches need a wider step than differences of the model. */
+	settings.step = fmax(settings.step, 1e-4);
+	settings.tolerance = fmax(settings.tolerance, 1e-5);
+	r->watched = false;
+	if (bp_rbdo_minimise(r, &responder, NULL, &settings, &r->now.solution) < 0)
+		return -1;
+	for (size_t k = 0; k < r->watches; k++)
+		bp_watch_forget(r->dimension, &r->watch[k]);
+	return 0;
+}

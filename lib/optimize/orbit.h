@@ -1,0 +1,20 @@
+/* orbit.h: the iterates of a fixed-point iteration, kept to tell when it goes round in a cycle. */
+#ifndef BP_OPTIMIZE_ORBIT_H
+#define BP_OPTIMIZE_ORBIT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Start from { .size = n }. */
+struct bp_orbit {
+	size_t size, count;
+	size_t returns; /* how many iterates in succession came back to an earlier one */
+	double *x;
+};
+
+/* Adds an iterate. True once three in succession have come far nearer to an earlier iterate than
+ * to the one just before. Each coordinate is measured in its `unit`. */
+bool bp_orbit_add(struct bp_orbit *orbit, const double *x, const double *unit);
+void bp_orbit_free(struct bp_orbit *orbit); /* leaves it empty and usable */
+
+#endif

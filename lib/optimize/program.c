@@ -1,0 +1,345 @@
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "numeric/normal.h"
+#include "optimize/rbdo.h"
+#include "reliability/planes.h"
+
+static const double out_of_reach = 40; /* an infinite index, as a response */
+static const double requirement_tolerance = 1e-4;
+
+struct program {
+	struct bp_rbdo *r;
+	const struct bp_responder *responder;
+};
+
+size_t bp_rbdo_responses(const struct bp_rbdo *r)
+{
+	return r->measures + r->watches;
+}
+
+size_t bp_rbdo_constraints(const struct bp_rbdo *r)
+{
+	return r->task->goal.constraints + r->watches + 1;
+}
+
+struct bp_solution bp_rbdo_solution(const struct bp_rbdo *r, struct bp_pool *pool)
+{
+	return bp_solution_new(pool, r->size, r->task->goal.constraints + r->most_watches + 1);
+}
+
+void bp_rbdo_copy_solution(const struct bp_rbdo *r, struct bp_solution *to,
+			   const struct bp_solution *from)
+{
+	size_t constraints = bp_rbdo_constraints(r);
+
+	memcpy(to->x, from->x, r->size * sizeof *to->x);
+	memcpy(to->values, from->values, (1 + constraints) * sizeof *to->values);
+	memcpy(to->weight, from->weight, (1 + constraints) * sizeof *to->weight);
+	memcpy(to->slack, from->slack, constraints * sizeof *to->slack);
+	to->violation = from->violation;
+}
+
+double bp_rbdo_radius(const struct bp_rbdo *r, size_t mode)
+{
+	return r->settings->target[1 + mode] - r->offset[1 + mode];
+}
+
+struct bp_function bp_rbdo_mode(const struct bp_rbdo *r, const double *design, size_t mode,
+				struct bp_task_view *view)
+{
+	*view = (struct bp_task_view){ r->task, design, mode, 1 };
+	return bp_task_function(view);
+}
+
+int bp_rbdo_respond(struct bp_rbdo *r, const double *design, double accuracy, bool afresh,
+		    double *responses)
+{
+	const struct bp_rbdo_settings *settings = r->settings;
+
+	for (size_t k = 0; k < r->watches; k++) {
+		struct bp_watch *watch = &r->watch[k];
+		struct bp_task_view view;
+		struct bp_function f = bp_rbdo_mode(r, design, watch->mode, &view);
+
+		if (afresh)
+			bp_watch_forget(r->dimension, watch);
+		if (r->measure == BP_MEASURE_INDEX) {
+			if (bp_watch_locate(&f, &settings->form, settings->u_step, watch, r->e) < 0)
+				return -1;
+			responses[r->measures + k] =
+				isinf(watch->beta) ? out_of_reach : watch->beta;
+		} else {
+			if (bp_watch_descend(&f, settings->u_step, bp_rbdo_radius(r, watch->mode),
+					     accuracy, watch, r->e) < 0)
+				return -1;
+			responses[r->measures + k] = watch->performance;
+		}
+	}
+	return bp_task_measure(r->task, 1, design, responses, r->e);
+}
+
+int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, const double *designs,
+			 double *responses)
+{
+	struct bp_pool pool = { 0 };
+	size_t points = count * r->watches, modes = r->task->modes, width = bp_rbdo_responses(r);
+	double *repeated = bp_pool_doubles(&pool, points * r->size);
+	double *u = bp_pool_doubles(&pool, points * r->dimension);
+	double *g = bp_pool_doubles(&pool, points * modes);
+	double *measures = bp_pool_doubles(&pool, count * r->measures);
+
+	(void)unused;
+	for (size_t p = 0; p < points; p++) {
+		memcpy(repeated + p * r->size, designs + p / r->watches * r->size,
+		       r->size * sizeof *u);
+		memcpy(u + p * r->dimension, r->watch[p % r->watches].at, r->dimension * sizeof *u);
+	}
+	int status = bp_task_limit_states(r->task, points, repeated, u, g, r->e) < 0
+			     ? -1
+			     : bp_task_measure(r->task, count, designs, measures, r->e);
+
+	for (size_t i = 0; i < count; i++) {
+		memcpy(responses + i * width, measures + i * r->measures, r->measures * sizeof *g);
+		for (size_t k = 0; k < r->watches; k++)
+			responses[i * width + r->measures + k] =
+				g[(i * r->watches + k) * modes + r->watch[k].mode];
+	}
+	bp_pool_release(&pool);
+	return status;
+}
+
+/* Far out in either tail, where probabilities round to 0 or 1, the governing mode stands in. */
+static double system_index(const struct bp_rbdo *r, const double *beta, const size_t *nearest)
+{
+	const struct bp_system *system = r->task->method->system;
+	const double *each[BP_SYSTEM_MAX_MODES];
+	double governing;
+
+	for (size_t mode = 0; mode < system->modes; mode++)
+		each[mode] = beta + mode;
+	bp_system_combine(system, 1, each, &governing);
+	if (system->modes == 1 || !(governing > -5 && governing < 30))
+		return governing;
+	double *alpha = bp_alloc(system->modes * r->dimension, sizeof *alpha);
+	struct bp_planes planes = { system->modes, r->dimension, beta, alpha };
+
+	for (size_t mode = 0; mode < system->modes; mode++) {
+		memcpy(alpha + mode * r->dimension, r->watch[nearest[mode]].alpha,
+		       r->dimension * sizeof *alpha);
+		if (bp_watch_length(r->dimension, alpha + mode * r->dimension) == 0)
+			alpha[mode * r->dimension] = 1;
+	}
+	double pf = bp_planes_system(&planes, system->cut, system->cuts);
+
+	free(alpha);
+	return pf > 0 ? fmax(-bp_Phiinv(fmin(pf, 1)), -6) : out_of_reach;
+}
+
+/* From an index for each watch, or those that the watches hold if `each` is NULL. */
+static void combine(const struct bp_rbdo *r, const double *each, bool corrected, bool with_system,
+		    double *beta)
+{
+	size_t nearest[BP_SYSTEM_MAX_MODES] = { 0 };
+
+	for (size_t k = 0; k < r->watches; k++) {
+		size_t mode = r->watch[k].mode;
+		double index =
+			(each ? each[k] : r->watch[k].beta) + (corrected ? r->offset[1 + mode] : 0);
+
+		if (k == mode || index < beta[1 + mode] || isnan(beta[1 + mode])) {
+			beta[1 + mode] = index;
+			nearest[mode] = k;
+		}
+	}
+	beta[0] = with_system ? system_index(r, beta + 1, nearest) + (corrected ? r->offset[0] : 0)
+			      : NAN;
+}
+
+void bp_rbdo_indices(const struct bp_rbdo *r, bool corrected, double *beta)
+{
+	combine(r, NULL, corrected, true, beta);
+}
+
+double bp_rbdo_margin(const struct bp_rbdo *r, size_t *index)
+{
+	const double *target = r->settings->target;
+	double beta[BP_RBDO_INDICES] = { 0 }, least = INFINITY;
+
+	combine(r, NULL, true, !isnan(target[0]), beta);
+	for (size_t k = 0; k <= r->task->modes && !isnan(least); k++) {
+		double margin = beta[k] - target[k];
+
+		/* A mode with no design point may still be known to hold at the target's distance.
+		 */
+		if (k > 0 && isnan(margin) && r->measure == BP_MEASURE_PERFORMANCE &&
+		    r->watch[k - 1].regular && r->watch[k - 1].performance > 0)
+			continue;
+		if (isnan(target[k]) || margin >= least)
+			continue;
+		least = margin;
+		if (index)
+			*index = k;
+	}
+	return least;
+}
+
+void bp_rbdo_values(struct bp_rbdo *r, enum bp_measure measure, const double *design,
+		    const double *responses, double *values)
+{
+	const double *target = r->settings->target, *each = responses + r->measures;
+	double *own = values + 1 + r->task->goal.constraints, beta[BP_RBDO_INDICES] = { 0 };
+	bool indices = measure == BP_MEASURE_INDEX, system = indices && !isnan(target[0]);
+
+	if (indices)
+		combine(r, each, true, system || r->task->goal.uses_risk, beta);
+	bp_task_goal(r->task, design, responses, indices ? beta : NULL, values);
+	for (size_t k = 0; k < r->watches; k++) {
+		double radius = bp_rbdo_radius(r, r->watch[k].mode);
+
+		own[k] = !indices || isnan(each[k]) ? each[k]
+			 : isnan(radius)            ? INFINITY
+						    : each[k] - radius;
+	}
+	own[r->watches] = system ? beta[0] - target[0] : INFINITY;
+}
+
+static int evaluate(void *context, size_t count, const double *x, double *values,
+		    struct bp_error *e)
+{
+	const struct program *program = context;
+	const struct bp_responder *responder = program->responder;
+	struct bp_rbdo *r = program->r;
+	size_t width = bp_rbdo_responses(r), batch = responder->singly ? 1 : count;
+	double *responses = bp_alloc(batch * width, sizeof *responses);
+	int status = 0;
+
+	(void)e;
+	for (size_t k = 0; k < count && status == 0; k++) {
+		if (k % batch == 0)
+			status = responder->respond(r, responder->context, batch, x + k * r->size,
+						    responses);
+		bp_rbdo_values(r, responder->measure, x + k * r->size,
+			       responses + k % batch * width,
+			       values + k * (1 + bp_rbdo_constraints(r)));
+	}
+	free(responses);
+	return status < 0 ? -1 : bp_task_spent(r->task);
+}
+
+static void trace(struct bp_rbdo *r, const double *design, double objective, double violation)
+{
+	size_t modes = r->task->modes, factors = r->settings->first_factor ? r->dimension + 1 : 0;
+	double *extra = bp_alloc(1 + modes + factors, sizeof *extra);
+
+	combine(r, NULL, true, false, extra);
+	memcpy(extra + 1 + modes, r->now.factor, factors * sizeof *extra);
+	bp_task_trace(r->task, design, objective, violation, modes + factors, extra + 1);
+	free(extra);
+}
+
+static int observe(void *context, const double *x, double objective, double violation,
+		   struct bp_error *e)
+{
+	const struct program *program = context;
+	struct bp_rbdo *r = program->r;
+	double *values = bp_alloc(1 + bp_rbdo_constraints(r), sizeof *values);
+	/* The watches were last at a neighbour; the model remembers this design, so this is free.
+	 */
+	int status = evaluate(context, 1, x, values, e);
+
+	free(values);
+	trace(r, x, objective, violation);
+	return status < 0 ? -1 : 0;
+}
+
+static int run(struct program *program, const struct bp_coordinate *box,
+	       const struct bp_solve_settings *settings, struct bp_solution *solution)
+{
+	struct bp_rbdo *r = program->r;
+	const struct bp_goal *goal = &r->task->goal;
+	bool *equality = bp_alloc(bp_rbdo_constraints(r), sizeof *equality);
+	struct bp_problem problem = { .size = r->size,
+				      .coordinate = box ? box : r->task->space.coordinate,
+				      .constraints = bp_rbdo_constraints(r),
+				      .equality = equality,
+				      .evaluate = evaluate,
+				      .observe = program->responder->traced ? observe : NULL,
+				      .context = program };
+
+	for (size_t j = 0; j < goal->constraints; j++)
+		equality[j] = goal->equality[j];
+	int status = settings ? bp_solve(&problem, settings, solution, r->e)
+			      : bp_solve_assess(&problem, solution, r->e);
+
+	free(equality);
+	return status;
+}
+
+int bp_rbdo_minimise(struct bp_rbdo *r, const struct bp_responder *responder,
+		     const struct bp_coordinate *box, const struct bp_solve_settings *settings,
+		     struct bp_solution *solution)
+{
+	return run(&(struct program){ r, responder }, box, settings, solution);
+}
+
+int bp_rbdo_assess(struct bp_rbdo *r, const struct bp_responder *responder,
+		   struct bp_solution *solution)
+{
+	const struct bp_space *space = &r->task->space;
+	struct bp_coordinate *box = bp_copy(space->coordinate, r->size, sizeof *box);
+
+	for (size_t i = 0; i < r->size; i++)
+		box[i].typical = bp_space_unit(space, solution->x, i);
+	int status = run(&(struct program){ r, responder }, box, NULL, solution);
+
+	free(box);
+	return status;
+}
+
+int bp_rbdo_design_held(struct bp_rbdo *r)
+{
+	struct bp_responder held = { .measure = BP_MEASURE_PERFORMANCE,
+				     .respond = bp_rbdo_respond_held };
+
+	r->watched = false;
+	return bp_rbdo_minimise(r, &held, NULL, &r->settings->solver, &r->now.solution);
+}
+
+bool bp_rbdo_meets_requirements(const struct bp_rbdo *r)
+{
+	double allowed = fmax(requirement_tolerance, r->settings->solver.tolerance);
+
+	for (size_t j = 0; j < r->task->goal.constraints; j++)
+		if (!(r->now.solution.slack[j] >= -allowed))
+			return false;
+	return !isnan(r->now.solution.values[0]);
+}
+
+bool bp_rbdo_acceptable(const struct bp_rbdo *r)
+{
+	return bp_rbdo_meets_requirements(r) &&
+	       bp_rbdo_margin(r, NULL) >= -r->settings->beta_tolerance;
+}
+
+bool bp_rbdo_record(struct bp_rbdo *r)
+{
+	const struct bp_solution *now = &r->now.solution;
+	double *unit = bp_alloc(r->size, sizeof *unit);
+
+	trace(r, now->x, now->values[0], now->violation);
+	if (bp_rbdo_acceptable(r) &&
+	    (!r->has_kept || now->values[0] < r->kept.solution.values[0])) {
+		bp_rbdo_copy_solution(r, &r->kept.solution, now);
+		memcpy(r->kept.factor, r->now.factor, (r->dimension + 1) * sizeof *r->now.factor);
+		r->has_kept = true;
+	}
+	for (size_t i = 0; i < r->size; i++)
+		unit[i] = bp_space_unit(&r->task->space, now->x, i);
+	bool cycling = bp_orbit_add(&r->orbit, now->x, unit);
+
+	free(unit);
+	return cycling;
+}

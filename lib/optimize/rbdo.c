@@ -1,0 +1,211 @@
+/* The course of a design: a method, then an audit of its result, again for as long as the audit
+ * finds something; around that the corrections from sampling, and around those the starts. */
+#include "optimize/rbdo.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+enum { MOST_AUDITS = 12, EXTRA_WATCHES = 16, MOST_CORRECTIONS = 12, RESCUE_STARTS = 4 };
+
+static struct bp_rbdo_design new_design(struct bp_rbdo *r)
+{
+	return (struct bp_rbdo_design){ bp_rbdo_solution(r, &r->pool),
+					bp_pool_doubles(&r->pool, r->dimension + 1) };
+}
+
+static void begin(struct bp_rbdo *r, struct bp_task *task, const struct bp_rbdo_settings *settings,
+		  const double *start, struct bp_error *e)
+{
+	*r = (struct bp_rbdo){ .task = task,
+			       .settings = settings,
+			       .e = e,
+			       .size = task->space.size,
+			       .dimension = task->dimension,
+			       .measures = task->goal.measures,
+			       .measure = settings->measure,
+			       .watches = task->modes,
+			       .most_watches = task->modes + EXTRA_WATCHES,
+			       .orbit = { .size = task->space.size } };
+	r->watch = bp_pool_take(&r->pool, r->most_watches, sizeof *r->watch);
+	for (size_t k = 0; k < r->watches; k++)
+		r->watch[k] = bp_watch_new(&r->pool, r->dimension, k);
+	r->now = new_design(r);
+	r->kept = new_design(r);
+	memcpy(r->now.solution.x, start, r->size * sizeof *start);
+	for (size_t k = 0; k < BP_RBDO_INDICES; k++) {
+		r->beta[k] = NAN;
+		r->sampled[k] = (struct bp_sampled){ NAN, NAN, NAN, NAN };
+	}
+}
+
+void bp_rbdo_free(struct bp_rbdo *r)
+{
+	bp_orbit_free(&r->orbit);
+	bp_pool_release(&r->pool);
+}
+
+/* A sphere needs a positive radius. */
+static int choose_measure(struct bp_rbdo *r)
+{
+	for (size_t mode = 0; mode < r->task->modes && r->measure == BP_MEASURE_PERFORMANCE;
+	     mode++) {
+		if (bp_rbdo_radius(r, mode) > 0)
+			continue;
+		if (r->settings->method == bp_rbdo_sora)
+			return bp_fail(r->e, "sora needs positive targets, not %g",
+				       bp_rbdo_radius(r, mode));
+		r->measure = BP_MEASURE_INDEX;
+	}
+	return 0;
+}
+
+static void take_kept(struct bp_rbdo *r)
+{
+	bp_rbdo_copy_solution(r, &r->now.solution, &r->kept.solution);
+	memcpy(r->now.factor, r->kept.factor, (r->dimension + 1) * sizeof *r->now.factor);
+	for (size_t k = 0; k < r->watches; k++)
+		bp_watch_forget(r->dimension, &r->watch[k]);
+	r->watched = false;
+	r->fault = NULL;
+}
+
+/* Where the approximations get nowhere, the double loop takes over from the point they reached. */
+static int run_method(struct bp_rbdo *r)
+{
+	enum bp_verdict *verdict = &r->now.solution.verdict;
+
+	r->has_kept = false;
+	bp_orbit_free(&r->orbit);
+	if (choose_measure(r) < 0 || r->settings->method(r) < 0)
+		return -1;
+	if (r->settings->method == bp_rbdo_sap &&
+	    (*verdict == BP_VERDICT_UNSETTLED || *verdict == BP_VERDICT_UNDEFINED) &&
+	    bp_rbdo_nested(r) < 0)
+		return -1;
+	r->is_kept = *verdict != BP_VERDICT_OPTIMAL && r->has_kept;
+	if (r->is_kept)
+		take_kept(r);
+	if (r->is_kept && *verdict == BP_VERDICT_INFEASIBLE)
+		*verdict = BP_VERDICT_UNSETTLED;
+	return 0;
+}
+
+static int design_by_form(struct bp_rbdo *r)
+{
+	struct bp_solution *now = &r->now.solution;
+
+	for (int audits = 0; audits < MOST_AUDITS; audits++) {
+		if (run_method(r) < 0)
+			return -1;
+		if (isnan(now->values[0]))
+			return 0;
+		int undercut = bp_rbdo_audit(r);
+
+		if (undercut < 0)
+			return -1;
+		bool met = bp_rbdo_margin(r, NULL) >= -2 * r->settings->beta_tolerance;
+
+		r->is_kept &= met;
+		if (now->verdict == BP_VERDICT_INFEASIBLE || now->verdict == BP_VERDICT_STOPPED)
+			return 0;
+		if (undercut)
+			continue;
+		if (met || now->verdict != BP_VERDICT_OPTIMAL)
+			return 0;
+		/* Something fails within a sphere that is itself safe: only FORM can see it. */
+		if (r->measure == BP_MEASURE_INDEX || r->settings->method == bp_rbdo_sora)
+			break;
+		r->measure = BP_MEASURE_INDEX;
+	}
+	now->verdict = BP_VERDICT_UNSETTLED;
+	return 0;
+}
+
+static int design_by_sampling(struct bp_rbdo *r)
+{
+	struct bp_solution *now = &r->now.solution;
+
+	for (int pass = 0; pass < MOST_CORRECTIONS; pass++) {
+		if (design_by_form(r) < 0)
+			return -1;
+		if (isnan(now->values[0]))
+			return 0;
+		if (bp_rbdo_sample(r) < 0)
+			return -1;
+		bool settled = bp_rbdo_correct(r);
+
+		if (bp_task_spent(r->task))
+			now->verdict = BP_VERDICT_STOPPED;
+		/* FORM's first word on feasibility is not the last: it may be too severe. */
+		if (now->verdict != BP_VERDICT_OPTIMAL &&
+		    (pass > 0 || now->verdict != BP_VERDICT_INFEASIBLE))
+			return 0;
+		if (settled && pass > 0)
+			return 0;
+	}
+	now->verdict = BP_VERDICT_UNSETTLED;
+	return 0;
+}
+
+static int rank(const struct bp_rbdo *r)
+{
+	if (isnan(r->now.solution.values[0]))
+		return 3;
+	return r->now.solution.verdict == BP_VERDICT_OPTIMAL ? 0 : r->is_kept ? 1 : 2;
+}
+
+static bool better(const struct bp_rbdo *a, const struct bp_rbdo *b)
+{
+	if (rank(a) != rank(b))
+		return rank(a) < rank(b);
+	if (rank(a) < 2)
+		return a->now.solution.values[0] < b->now.solution.values[0];
+	return a->now.solution.violation < b->now.solution.violation;
+}
+
+static int attempt(struct bp_rbdo *r)
+{
+	return r->settings->correct ? design_by_sampling(r) : design_by_form(r);
+}
+
+static int scatter(struct bp_rbdo *best, size_t count, const char *stream)
+{
+	const struct bp_space *space = &best->task->space;
+	struct bp_rng rng = bp_rng_named(best->settings->solver.seed, stream);
+	double *starts = bp_alloc(count * space->size, sizeof *starts);
+	int status = 0;
+
+	bp_coordinates_scatter(space->size, space->coordinate, space->start, &rng, count, starts);
+	for (size_t k = 0; k < count && status == 0 && !bp_task_spent(best->task); k++) {
+		struct bp_rbdo other;
+
+		begin(&other, best->task, best->settings, starts + k * space->size, best->e);
+		status = attempt(&other);
+		if (status == 0 && better(&other, best)) {
+			bp_rbdo_free(best);
+			*best = other;
+		} else {
+			bp_rbdo_free(&other);
+		}
+	}
+	free(starts);
+	return status;
+}
+
+int bp_rbdo_solve(struct bp_task *task, const struct bp_rbdo_settings *settings, struct bp_rbdo *r,
+		  struct bp_error *e)
+{
+	begin(r, task, settings, task->space.start, e);
+	if (attempt(r) < 0 || scatter(r, settings->starts - 1, "rbdo/starts") < 0)
+		return -1;
+	if (r->now.solution.verdict == BP_VERDICT_INFEASIBLE && settings->starts == 1 &&
+	    !settings->designer && !settings->correct &&
+	    scatter(r, RESCUE_STARTS, "rbdo/rescue") < 0)
+		return -1;
+	bool verify = settings->cov > 0 && !settings->correct && !isnan(r->now.solution.values[0]);
+
+	return verify ? bp_rbdo_sample(r) : 0;
+}

@@ -1,0 +1,164 @@
+/* rbdo.h: reliability-based design: the state of one attempt, and what the methods share.
+ *
+ * The costly things known of a design are its "responses": the measures of the goal, then one
+ * value for each watch. Every method minimises the same function of design and responses, whose
+ * constraints are the requirements, then one for each watch, then the system's. The methods
+ * differ in how they come by the responses. Calls return -1 on errors, explained in r->e. */
+#ifndef BP_OPTIMIZE_RBDO_H
+#define BP_OPTIMIZE_RBDO_H
+
+#include "optimize/orbit.h"
+#include "optimize/relay.h"
+#include "optimize/task.h"
+#include "optimize/watch.h"
+#include "reliability/simulate.h"
+
+enum { BP_RBDO_INDICES = 1 + BP_SYSTEM_MAX_MODES }; /* the system's, then each mode's */
+
+/* What a watch responds with. */
+enum bp_measure {
+	BP_MEASURE_PERFORMANCE, /* the least g at the target's distance, to be >= 0 */
+	BP_MEASURE_INDEX,       /* FORM's beta */
+};
+
+enum bp_surface_form { BP_SURFACE_LINEAR, BP_SURFACE_SQUARES, BP_SURFACE_QUADRATIC };
+
+struct bp_rbdo;
+
+struct bp_rbdo_settings {
+	int (*method)(struct bp_rbdo *r);
+	enum bp_measure measure;
+	struct bp_solve_settings solver;
+	struct bp_form_options form;
+	size_t starts, form_starts, iterations;
+	double u_step, beta_tolerance;
+	double target[BP_RBDO_INDICES]; /* NaN where there is none */
+
+	bool correct; /* meet the targets by sampling */
+	double cov;   /* of that, or of a final verification; 0 for no sampling */
+
+	enum bp_surface_form surface; /* bs */
+	double move_limit;
+
+	bool undamped;                  /* sf */
+	const double *first_factor;     /* [dimension] */
+	struct bp_relay *designer;      /* the deterministic design, or NULL to use the modes */
+	const struct bp_header *briefs; /* its input: that of the model, then the factors */
+};
+
+/* A design that a method has visited. */
+struct bp_rbdo_design {
+	struct bp_solution solution;
+	double *factor; /* sf: the partial factors that gave it, then the fictitious target */
+};
+
+struct bp_rbdo {
+	struct bp_task *task;
+	const struct bp_rbdo_settings *settings;
+	struct bp_error *e;
+	struct bp_pool pool;
+	size_t size, dimension, measures;
+	enum bp_measure measure;
+	size_t watches, most_watches;
+	struct bp_watch *watch;
+	double offset[BP_RBDO_INDICES]; /* sampled beta less FORM's */
+
+	struct bp_rbdo_design now;  /* holds the start at first, and the verdict at last */
+	struct bp_rbdo_design kept; /* the cheapest so far that met every constraint */
+	bool has_kept, is_kept;
+	bool watched; /* the watches are up to date at `now` */
+	struct bp_orbit orbit;
+	const char *fault; /* a broken constraint that only the method knows of, or NULL */
+
+	double beta[BP_RBDO_INDICES]; /* after bp_rbdo_audit, without the offsets */
+	struct bp_sampled sampled[BP_RBDO_INDICES];
+};
+
+/* ---- rbdo.c ---- */
+
+/* Leaves the best of the attempts in *r, to be released by bp_rbdo_free also after an error. */
+int bp_rbdo_solve(struct bp_task *task, const struct bp_rbdo_settings *settings, struct bp_rbdo *r,
+		  struct bp_error *e);
+void bp_rbdo_free(struct bp_rbdo *r);
+
+/* ---- program.c: the minimisation that all methods share ---- */
+
+struct bp_responder {
+	enum bp_measure measure;
+	int (*respond)(struct bp_rbdo *r, const void *context, size_t count, const double *designs,
+		       double *responses);
+	const void *context;
+	bool singly; /* it moves the watches, so each design is finished before the next */
+	bool traced; /* the optimiser's iterates are the method's */
+};
+
+size_t bp_rbdo_responses(const struct bp_rbdo *r);
+size_t bp_rbdo_constraints(const struct bp_rbdo *r);
+struct bp_solution bp_rbdo_solution(const struct bp_rbdo *r, struct bp_pool *pool);
+void bp_rbdo_copy_solution(const struct bp_rbdo *r, struct bp_solution *to,
+			   const struct bp_solution *from);
+
+/* The distance at which FORM must find a mode, for the mode to reach its target. */
+double bp_rbdo_radius(const struct bp_rbdo *r, size_t mode);
+
+/* Mode `mode` at a design; the view must outlive the function. */
+struct bp_function bp_rbdo_mode(const struct bp_rbdo *r, const double *design, size_t mode,
+				struct bp_task_view *view);
+
+/* Moves the watches to a design, from where they were or afresh, and writes the responses. */
+int bp_rbdo_respond(struct bp_rbdo *r, const double *design, double accuracy, bool afresh,
+		    double *responses);
+
+/* The measures, and g at the watches' points `at`, which are held where they are. */
+int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, const double *designs,
+			 double *responses);
+
+/* Objective and constraints. The system's index uses the present directions of the watches. */
+void bp_rbdo_values(struct bp_rbdo *r, enum bp_measure measure, const double *design,
+		    const double *responses, double *values);
+
+/* The indices that the watches give now, with or without the offsets. */
+void bp_rbdo_indices(const struct bp_rbdo *r, bool corrected, double *beta);
+
+/* The least excess of those over their targets, and whose it is. Infinite with no target. */
+double bp_rbdo_margin(const struct bp_rbdo *r, size_t *index);
+
+/* Minimises from solution->x within `box`, or the bounds if that is NULL; or only assesses it. */
+int bp_rbdo_minimise(struct bp_rbdo *r, const struct bp_responder *responder,
+		     const struct bp_coordinate *box, const struct bp_solve_settings *settings,
+		     struct bp_solution *solution);
+int bp_rbdo_assess(struct bp_rbdo *r, const struct bp_responder *responder,
+		   struct bp_solution *solution);
+
+/* The deterministic design for the watches' points `at`; it replaces r->now. */
+int bp_rbdo_design_held(struct bp_rbdo *r);
+
+/* Whether r->now meets the requirements; and the targets too, as far as the watches show. */
+bool bp_rbdo_meets_requirements(const struct bp_rbdo *r);
+bool bp_rbdo_acceptable(const struct bp_rbdo *r);
+
+/* Traces r->now, and keeps it if it is the best so far. Returns whether the method is cycling. */
+bool bp_rbdo_record(struct bp_rbdo *r);
+
+/* ---- audit.c ---- */
+
+/* Finds r->beta at r->now and looks for design points that no watch has seen. Returns 1 if it
+ * added a watch that undercuts the design, else 0. */
+int bp_rbdo_audit(struct bp_rbdo *r);
+
+/* ---- sampling.c ---- */
+
+int bp_rbdo_sample(struct bp_rbdo *r); /* fills r->sampled at r->now */
+
+/* Sets the offsets from the samples. Returns whether that leaves the design where it is. */
+bool bp_rbdo_correct(struct bp_rbdo *r);
+
+/* ---- The methods. Each moves r->now and sets its verdict. ---- */
+
+int bp_rbdo_sap(struct bp_rbdo *r);
+int bp_rbdo_nested(struct bp_rbdo *r);
+int bp_rbdo_sora(struct bp_rbdo *r);
+int bp_rbdo_factors(struct bp_rbdo *r);
+int bp_rbdo_surface(struct bp_rbdo *r);
+
+#endif

@@ -1,0 +1,116 @@
+/* The model as a function of the design. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "optimize/task.h"
+
+/* One array holds all the columns, as bp_vars_from_normal wants. */
+static void reserve(struct bp_task *task, size_t rows)
+{
+	if (rows <= task->capacity)
+		return;
+	free(task->rows.slot[0]);
+	double *cells = bp_alloc(rows * task->rows.nslots, sizeof *cells);
+
+	for (size_t k = 0; k < task->rows.nslots; k++)
+		task->rows.slot[k] = cells + k * rows;
+	task->capacity = rows;
+}
+
+/* Fills one row for the design last bound; at the means if u is NULL. */
+static void fill(struct bp_task *task, size_t row, const double *u)
+{
+	const struct bp_vars *vars = task->space.vars;
+
+	if (u)
+		bp_vars_from_normal(vars, 1, u, 1, task->rows.slot[0] + row, task->capacity);
+	for (size_t j = 0; !u && j < task->dimension; j++)
+		task->rows.slot[j][row] = bp_vars_variable(vars, j)->centre;
+	bp_method_fill(task->method, &task->rows, row, 1);
+}
+
+/* Copies the evaluator's values first to first + width - 1 for each point. */
+static int respond(struct bp_task *task, size_t count, const double *designs, const double *u,
+		   size_t first, size_t width, double *out, struct bp_error *e)
+{
+	bool *valid = bp_alloc(count, sizeof *valid);
+	struct bp_block values;
+
+	reserve(task, count);
+	task->rows.nrows = 0;
+	for (size_t k = 0; k < count; k++) {
+		valid[k] = bp_space_bind(&task->space, designs + k * task->space.size);
+		if (valid[k])
+			fill(task, task->rows.nrows++, u ? u + k * task->dimension : NULL);
+	}
+	int status = bp_evaluate(task->evaluator, &task->rows, &values, e);
+
+	for (size_t k = 0, row = 0; k < count && status == 0; row += valid[k++])
+		for (size_t j = 0; j < width; j++)
+			out[k * width + j] = valid[k] ? values.slot[first + j][row] : NAN;
+	free(valid);
+	return status;
+}
+
+int bp_task_measure(struct bp_task *task, size_t count, const double *designs, double *measures,
+		    struct bp_error *e)
+{
+	if (task->laid_out && !task->goal.measures)
+		return 0;
+	return respond(task, count, designs, NULL, task->modes, task->goal.measures, measures, e);
+}
+
+int bp_task_limit_states(struct bp_task *task, size_t count, const double *designs, const double *u,
+			 double *g, struct bp_error *e)
+{
+	return respond(task, count, designs, u, 0, task->modes, g, e);
+}
+
+void bp_task_goal(struct bp_task *task, const double *design, const double *measures,
+		  const double *beta, double *values)
+{
+	if (task->modes && bp_space_bind(&task->space, design)) {
+		reserve(task, 1);
+		fill(task, 0, NULL);
+		bp_block_get_row(&task->rows, 0, task->row);
+	} else {
+		for (size_t k = 0; k < task->rows.nslots; k++)
+			task->row[k] = NAN;
+	}
+	bp_goal_evaluate(&task->goal, task->row, measures, beta, values);
+}
+
+static int evaluate_view(void *context, size_t worker, size_t n, const double *u, double *value,
+			 struct bp_error *e)
+{
+	const struct bp_task_view *view = context;
+	struct bp_task *task = view->task;
+	struct bp_block values;
+
+	(void)worker;
+	if (n == 0 || !bp_space_bind(&task->space, view->design)) {
+		for (size_t k = 0; k < view->count * n; k++)
+			value[k] = NAN;
+		return 0;
+	}
+	reserve(task, n);
+	task->rows.nrows = n;
+	bp_vars_from_normal(task->space.vars, n, u, n, task->rows.slot[0], task->capacity);
+	bp_method_fill(task->method, &task->rows, 0, n);
+	if (bp_evaluate(task->evaluator, &task->rows, &values, e) < 0)
+		return -1;
+	for (size_t k = 0; k < view->count; k++)
+		memcpy(value + k * n, values.slot[view->first + k], n * sizeof *value);
+	return 0;
+}
+
+struct bp_function bp_task_function(struct bp_task_view *view)
+{
+	return (struct bp_function){ .dimension = view->task->dimension,
+				     .values = view->count,
+				     .evaluate = evaluate_view,
+				     .context = view,
+				     .costly = view->task->costly };
+}

@@ -1,0 +1,93 @@
+/* Sampling at the final design: to verify FORM, or to correct it. The correction is an offset of
+ * each index, sampled less FORM's, which changes slowly with the design; FORM supplies the slopes.
+ * Every pass uses the same random numbers. */
+#include <math.h>
+
+#include "numeric/normal.h"
+#include "optimize/rbdo.h"
+
+static const double rough_cov = 0.1;
+static const double remote = 8;  /* a mode beyond this index is not sampled on its own */
+static const double close = 0.5; /* to the target or the governing mode: worth the full accuracy */
+
+static int sample(struct bp_rbdo *r, size_t index, double cov)
+{
+	struct bp_task *task = r->task;
+	struct bp_task_view view = { task, r->now.solution.x, index ? index - 1 : 0,
+				     index ? 1 : task->modes };
+	struct bp_function f = bp_task_function(&view);
+	struct bp_simulate_options options = { .cov = cov, .seed = r->settings->solver.seed };
+	struct bp_simulation result;
+
+	if (task->most_calls != UINT64_MAX)
+		options.max_calls =
+			bp_task_spent(task) ? 1000 : task->most_calls - bp_task_calls(task);
+	if (bp_simulate(&f, index ? NULL : task->method->system, &options, &result, r->e) < 0)
+		return -1;
+	r->sampled[index] = result.system;
+	return 0;
+}
+
+static int sample_mode(struct bp_rbdo *r, size_t index, double governing)
+{
+	const struct bp_rbdo_settings *settings = r->settings;
+	double level = fmax(settings->target[index], governing) + close;
+
+	r->sampled[index] = (struct bp_sampled){ NAN, NAN, NAN, NAN };
+	if (r->beta[index] > remote && r->task->modes > 1)
+		return 0;
+	if (r->beta[index] > level && settings->cov < rough_cov) {
+		if (sample(r, index, rough_cov) < 0)
+			return -1;
+		if (r->sampled[index].pf < bp_Phi(-level))
+			return 0;
+	}
+	return sample(r, index, settings->cov);
+}
+
+int bp_rbdo_sample(struct bp_rbdo *r)
+{
+	size_t modes = r->task->modes;
+	int status = 0;
+
+	bp_evaluator_remember(r->task->evaluator, false);
+	for (size_t index = 1; index <= modes && status == 0; index++)
+		status = sample_mode(r, index, r->beta[0]);
+	if (modes == 1)
+		r->sampled[0] = r->sampled[1];
+	else if (status == 0)
+		status = sample(r, 0, r->settings->cov);
+	bp_evaluator_remember(r->task->evaluator, true);
+	return status;
+}
+
+/* Moves an offset to fit its sample, given the index that it now yields. Returns whether the
+ * design may stay: the move is within the sampling error, or the target is far exceeded. */
+static bool refit(struct bp_rbdo *r, size_t index, double predicted)
+{
+	const struct bp_sampled *sampled = &r->sampled[index];
+	double beta = -bp_Phiinv(sampled->pf), change = beta - predicted;
+	double error = sampled->cov * sampled->pf / bp_normal_density(beta);
+	double target = r->settings->target[index];
+
+	if (!isfinite(change))
+		return !(beta < target);
+	r->offset[index] += change;
+	if (isnan(target) ? !r->task->goal.uses_risk : fmin(beta, predicted) > target + 0.05)
+		return true;
+	return fabs(change) <= 2 * error + r->settings->beta_tolerance;
+}
+
+bool bp_rbdo_correct(struct bp_rbdo *r)
+{
+	double before[BP_RBDO_INDICES], after[BP_RBDO_INDICES];
+	bool settled = true;
+
+	bp_rbdo_indices(r, true, before);
+	for (size_t index = 1; index <= r->task->modes; index++)
+		settled &= refit(r, index, before[index]);
+	/* The system is judged by what it promised, and takes up what the modes do not explain. */
+	bp_rbdo_indices(r, true, after);
+	r->offset[0] += isfinite(before[0] - after[0]) ? before[0] - after[0] : 0;
+	return refit(r, 0, before[0]) && settled;
+}

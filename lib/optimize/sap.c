@@ -1,0 +1,301 @@
+/* Sequential approximate programming (Cheng, Xu and Jiang 2006), in a trust region.
+ *
+ * The watches follow the design, each searched only as finely as the last step warrants. By the
+ * envelope theorem the slope of a response is that of g at the watch's point, so it needs no new
+ * search; curvature is learnt from successive slopes. The optimiser then works on these models
+ * and costs no call. */
+#include <math.h>
+#include <string.h>
+
+#include "optimize/approximation.h"
+
+static const double first_radius = 0.3, least_radius = 1e-6;
+static const double coarsest = 0.1, finest = 2e-5; /* accuracy of the watches, in beta */
+
+struct sap {
+	struct bp_rbdo *r;
+	struct bp_pool pool;
+	struct bp_approximation model;
+	struct bp_solution step;
+	struct bp_watch *saved;
+	double radius, penalty, accuracy;
+	double *responses, *values; /* at the end of the step */
+	double *designs, *held;     /* the centre and its neighbours */
+	double *old_centre, *old_slope, *surprise;
+};
+
+static int differentiate(struct sap *s)
+{
+	struct bp_rbdo *r = s->r;
+	struct bp_approximation *model = &s->model;
+	const struct bp_space *space = &r->task->space;
+	size_t size = r->size, count = model->count;
+
+	for (size_t i = 0; i <= size; i++)
+		memcpy(s->designs + i * size, model->centre, size * sizeof *s->designs);
+	/* The second pass turns round where a value was missing; the rest is remembered. */
+	for (int side = 1, missing = 1; side >= -1 && missing; side -= 2) {
+		for (size_t i = 0; i < size; i++) {
+			double step =
+				r->settings->solver.step * bp_space_unit(space, model->centre, i);
+			bool turn = side > 0;
+
+			for (size_t k = 0; k < count; k++)
+				turn |= isnan(s->held[i * count + k]);
+			if (turn)
+				s->designs[i * size + i] = bp_coordinate_beside(
+					&space->coordinate[i], model->centre[i], side * step);
+		}
+		if (bp_rbdo_respond_held(r, NULL, size + 1, s->designs, s->held) < 0)
+			return -1;
+		missing = 0;
+		for (size_t k = 0; k < size * count; k++)
+			missing |= isnan(s->held[k]);
+	}
+	for (size_t k = 0; k < count; k++) {
+		const struct bp_watch *watch = k < r->measures ? NULL : &r->watch[k - r->measures];
+		double scale = !watch || r->measure != BP_MEASURE_INDEX ? 1
+			       : isinf(watch->beta)                     ? 0
+									: 1 / watch->slope;
+
+		for (size_t i = 0; i < size; i++) {
+			double slope = scale *
+				       (s->held[i * count + k] - s->held[size * count + k]) /
+				       (s->designs[i * size + i] - model->centre[i]);
+
+			model->slope[k * size + i] = isfinite(slope) ? slope : 0;
+		}
+	}
+	return 0;
+}
+
+/* The symmetric rank-one update, passed over where it would divide by little. */
+static void learn_curvature(struct sap *s, size_t k)
+{
+	const struct bp_approximation *model = &s->model;
+	size_t size = model->size;
+	double *curvature = model->curvature + k * size * size;
+	double along = 0, step_length = 0, surprise_length = 0;
+
+	for (size_t i = 0; i < size; i++) {
+		double unit = bp_space_unit(&s->r->task->space, model->centre, i);
+		double step = model->centre[i] - s->old_centre[i];
+
+		s->surprise[i] = model->slope[k * size + i] - s->old_slope[k * size + i];
+		for (size_t j = 0; j < size; j++)
+			s->surprise[i] -=
+				curvature[i * size + j] * (model->centre[j] - s->old_centre[j]);
+		along += s->surprise[i] * step;
+		step_length = hypot(step_length, step / unit);
+		surprise_length = hypot(surprise_length, s->surprise[i] * unit);
+	}
+	if (step_length < 1e-3 || !(fabs(along) > 0.05 * step_length * surprise_length))
+		return;
+	for (size_t i = 0; i < size; i++)
+		for (size_t j = 0; j < size; j++)
+			curvature[i * size + j] += s->surprise[i] * s->surprise[j] / along;
+}
+
+/* Searches again at the centre, to the given accuracy. */
+static int refresh(struct sap *s, double accuracy)
+{
+	s->accuracy = s->r->measure == BP_MEASURE_INDEX ? finest : accuracy;
+	if (bp_rbdo_respond(s->r, s->model.centre, accuracy, false, s->model.value) < 0 ||
+	    differentiate(s) < 0)
+		return -1;
+	return bp_approximation_assess(s->r, &s->model);
+}
+
+static int accept(struct sap *s, double accuracy)
+{
+	struct bp_approximation *model = &s->model;
+
+	memcpy(s->old_centre, model->centre, model->size * sizeof *model->centre);
+	memcpy(s->old_slope, model->slope, model->count * model->size * sizeof *model->slope);
+	memcpy(model->centre, s->step.x, model->size * sizeof *model->centre);
+	memcpy(model->value, s->responses, model->count * sizeof *model->value);
+	s->accuracy = accuracy;
+	s->penalty = fmax(2, s->penalty / 2);
+	if (differentiate(s) < 0)
+		return -1;
+	for (size_t k = 0; k < model->count; k++)
+		learn_curvature(s, k);
+	if (bp_approximation_assess(s->r, model) < 0)
+		return -1;
+	bp_rbdo_record(s->r);
+	return 0;
+}
+
+/* How much lower the objective and the violation are than at the centre, in its weights. */
+struct gain {
+	double objective, violation;
+};
+
+static double violation(const struct sap *s, const double *values)
+{
+	const struct bp_goal *goal = &s->r->task->goal;
+	double sum = 0;
+
+	for (size_t j = 0; j < bp_rbdo_constraints(s->r); j++)
+		if (!(values[1 + j] >= 0) || (j < goal->constraints && goal->equality[j]))
+			sum = hypot(sum, values[1 + j] / s->r->now.solution.weight[1 + j]);
+	return sum;
+}
+
+static struct gain gain_of(const struct sap *s, const double *values)
+{
+	const struct bp_solution *centre = &s->r->now.solution;
+
+	return (struct gain){ (centre->values[0] - values[0]) / centre->weight[0],
+			      violation(s, centre->values) - violation(s, values) };
+}
+
+static double merit(const struct sap *s, struct gain gain)
+{
+	return gain.objective + s->penalty * gain.violation;
+}
+
+/* The watches' errors must stay well below the gain that they are to confirm. */
+static double accuracy_for(const struct sap *s, struct gain promised)
+{
+	double size = fmax(fabs(promised.objective), promised.violation);
+
+	return s->r->measure == BP_MEASURE_INDEX ? finest
+						 : fmin(fmax(0.1 * size, finest), coarsest);
+}
+
+/* Analyses the end of the step, and returns the share of the promised gain that it delivers. */
+static int try_step(struct sap *s, struct gain promised, double accuracy, double *delivered)
+{
+	struct bp_rbdo *r = s->r;
+
+	for (size_t k = 0; k < r->watches; k++)
+		bp_watch_copy(r->dimension, &s->saved[k], &r->watch[k]);
+	if (bp_rbdo_respond(r, s->step.x, accuracy, false, s->responses) < 0)
+		return -1;
+	/* The model holds the directions of the modes fixed, and is judged on those terms. */
+	struct bp_watch *moved = r->watch;
+
+	r->watch = s->saved;
+	bp_rbdo_values(r, r->measure, s->step.x, s->responses, s->values);
+	r->watch = moved;
+	*delivered = merit(s, gain_of(s, s->values)) / merit(s, promised);
+	return 0;
+}
+
+static int reject(struct sap *s, double length, double accuracy)
+{
+	struct bp_rbdo *r = s->r;
+	const struct bp_approximation *model = &s->model;
+
+	for (size_t k = 0; k < r->watches; k++)
+		bp_watch_copy(r->dimension, &r->watch[k], &s->saved[k]);
+	if (s->accuracy > 4 * accuracy) {
+		s->radius = fmin(s->radius, length);
+		return refresh(s, accuracy);
+	}
+	s->radius = 0.35 * length;
+	/* A short step that fails shows that the curvature was learnt from noise or across a kink.
+	 */
+	if (length < 1e-2)
+		memset(model->curvature, 0,
+		       model->count * model->size * model->size * sizeof(double));
+	return 0;
+}
+
+/* The verdict, if the model has nothing to offer that is worth a call. */
+static enum bp_verdict judge(const struct sap *s, struct gain promised, double length)
+{
+	const struct bp_rbdo *r = s->r;
+	double tolerance = 5 * r->settings->solver.tolerance;
+	double now = violation(s, r->now.solution.values);
+	bool interior = length < 0.9 * s->radius;
+
+	if (s->step.verdict == BP_VERDICT_INFEASIBLE && now > 10 * tolerance)
+		return promised.violation < 1e-3 * fmin(now, s->radius) ? BP_VERDICT_INFEASIBLE
+									: BP_VERDICT_UNSETTLED;
+	/* A region that has shrunk this far is held back by noise, so a gentle slope will do. */
+	bool cramped = s->radius < 1e-3 && promised.objective < 0.03 * s->radius;
+	bool level = promised.objective <= tolerance &&
+		     (interior || promised.objective < 1e-3 * s->radius);
+
+	if (!bp_rbdo_acceptable(r) || now > (cramped ? 20 : 1) * tolerance)
+		return BP_VERDICT_UNSETTLED;
+	return level || cramped ? BP_VERDICT_OPTIMAL : BP_VERDICT_UNSETTLED;
+}
+
+static int iterate(struct sap *s, enum bp_verdict *verdict)
+{
+	struct bp_rbdo *r = s->r;
+	double delivered = 0;
+
+	if (bp_approximation_minimise(r, &s->model, s->radius, &s->step) < 0)
+		return -1;
+	struct gain promised = gain_of(s, s->step.values);
+	double length = bp_space_distance(&r->task->space, s->model.centre, s->step.x);
+	double accuracy = accuracy_for(s, promised);
+	enum bp_verdict judged = judge(s, promised, length);
+
+	if (judged != BP_VERDICT_UNSETTLED) {
+		if (s->accuracy > 5 * finest)
+			return refresh(s, finest);
+		*verdict = judged;
+		return 0;
+	}
+	if (promised.violation > 0)
+		s->penalty = fmax(s->penalty, -2 * promised.objective / promised.violation);
+	if (try_step(s, promised, accuracy, &delivered) < 0)
+		return -1;
+	if (!(delivered > 0.02 && merit(s, promised) > 0))
+		return reject(s, length, accuracy);
+	if (delivered > 0.6 && length > 0.9 * s->radius)
+		s->radius = fmin(2 * s->radius, 4);
+	else if (delivered < 0.25)
+		s->radius = 0.6 * length;
+	return accept(s, accuracy);
+}
+
+static int run(struct sap *s)
+{
+	struct bp_rbdo *r = s->r;
+	enum bp_verdict *verdict = &r->now.solution.verdict;
+
+	memcpy(s->model.centre, r->now.solution.x, r->size * sizeof *s->model.centre);
+	if (refresh(s, coarsest) < 0)
+		return -1;
+	bp_rbdo_record(r);
+	*verdict = isnan(r->now.solution.values[0]) ? BP_VERDICT_UNDEFINED : BP_VERDICT_UNSETTLED;
+	for (size_t k = 0; k < r->settings->iterations && *verdict == BP_VERDICT_UNSETTLED; k++) {
+		if (bp_task_spent(r->task))
+			*verdict = BP_VERDICT_STOPPED;
+		else if (s->radius < least_radius)
+			break;
+		else if (iterate(s, verdict) < 0)
+			return -1;
+	}
+	r->watched = s->accuracy <= 5 * finest;
+	return 0;
+}
+
+int bp_rbdo_sap(struct bp_rbdo *r)
+{
+	size_t size = r->size, count = bp_rbdo_responses(r);
+	struct sap s = { .r = r, .radius = first_radius, .penalty = 2 };
+
+	s.model = bp_approximation_new(r, &s.pool);
+	s.step = bp_rbdo_solution(r, &s.pool);
+	s.saved = bp_pool_take(&s.pool, r->watches, sizeof *s.saved);
+	for (size_t k = 0; k < r->watches; k++)
+		s.saved[k] = bp_watch_new(&s.pool, r->dimension, 0);
+	s.responses = bp_pool_doubles(&s.pool, count);
+	s.values = bp_pool_doubles(&s.pool, 1 + bp_rbdo_constraints(r));
+	s.designs = bp_pool_doubles(&s.pool, (size + 1) * size);
+	s.held = bp_pool_doubles(&s.pool, (size + 1) * count);
+	s.old_centre = bp_pool_doubles(&s.pool, size);
+	s.old_slope = bp_pool_doubles(&s.pool, count * size);
+	s.surprise = bp_pool_doubles(&s.pool, size);
+	int status = run(&s);
+
+	bp_pool_release(&s.pool);
+	return status;
+}

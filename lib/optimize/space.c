@@ -1,0 +1,201 @@
+#include "optimize/space.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/cli.h"
+#include "base/suggest.h"
+#include "base/text.h"
+#include "expr/expr.h"
+
+static const double most_integers = 1e9;
+
+struct bp_space_item {
+	size_t param;
+	bool integer, fixed;
+	size_t choices;
+	double *choice;
+	const struct bp_define *define; /* the -D that gives its start, or NULL */
+};
+
+static struct bp_space_item *find(struct bp_space *space, const char *option, const char *name)
+{
+	int param = bp_vars_find_param(space->vars, name);
+	struct bp_suggestion suggestion = { .wrong = name };
+	struct bp_error e;
+
+	if (param >= 0)
+		return &space->item[param];
+	for (size_t k = 0; k < bp_vars_param_count(space->vars); k++)
+		bp_suggest_offer(&suggestion, bp_vars_param(space->vars, k)->name);
+	bp_suggest_fail(&suggestion, "param", &e);
+	bp_misuse("--%s: %s", option, e.text);
+}
+
+static void read_names(struct bp_space *space, struct bp_args *args, const char *option)
+{
+	struct bp_strings names = { 0 };
+	const char *list;
+
+	for (size_t k = 0; (list = bp_args_each(args, option, k)); k++)
+		bp_strings_split(&names, list, ',');
+	for (size_t k = 0; k < names.count; k++) {
+		struct bp_space_item *item = find(space, option, names.item[k]);
+
+		if (!bp_vars_param(space->vars, item->param)->design && !item->choices)
+			bp_misuse("--%s: param '%s' has no bounds, so it is not a design variable",
+				  option, names.item[k]);
+		*(strcmp(option, "fix") == 0 ? &item->fixed : &item->integer) = true;
+	}
+	bp_strings_free(&names);
+}
+
+static void read_choices(struct bp_space *space, const char *text)
+{
+	struct bp_strings words = { 0 };
+	struct bp_error e;
+	char *name;
+
+	bp_strings_split(&words, bp_expr_split_name(text, &name), ',');
+	if (!name || !words.count)
+		bp_misuse("--choices takes NAME=VALUE,VALUE,..., not '%s'", text);
+	struct bp_space_item *item = find(space, "choices", name);
+
+	if (item->choices)
+		bp_misuse("--choices is given twice for '%s'", name);
+	item->choice = bp_pool_doubles(&space->pool, words.count);
+	for (size_t k = 0; k < words.count; k++) {
+		size_t at = 0;
+		double value;
+
+		if (bp_expr_constant(words.item[k], NULL, &value, &e) < 0)
+			bp_misuse("--choices %s: %s", name, e.text);
+		if (!isfinite(value))
+			bp_misuse("--choices %s: '%s' is not finite", name, words.item[k]);
+		while (at < item->choices && item->choice[at] < value)
+			at++;
+		if (at < item->choices && item->choice[at] == value)
+			continue;
+		memmove(item->choice + at + 1, item->choice + at,
+			(item->choices++ - at) * sizeof value);
+		item->choice[at] = value;
+	}
+	bp_strings_free(&words);
+	free(name);
+}
+
+void bp_space_open(struct bp_space *space, struct bp_vars *vars, struct bp_args *args)
+{
+	size_t params = bp_vars_param_count(vars);
+	const char *text;
+
+	*space = (struct bp_space){ .vars = vars };
+	space->item = bp_pool_take(&space->pool, params, sizeof *space->item);
+	space->name = bp_pool_take(&space->pool, params, sizeof *space->name);
+	space->coordinate = bp_pool_take(&space->pool, params, sizeof *space->coordinate);
+	space->start = bp_pool_doubles(&space->pool, params);
+	for (size_t k = 0; k < params; k++)
+		space->item[k].param = k;
+	for (size_t k = 0; (text = bp_args_each(args, "choices", k)); k++)
+		read_choices(space, text);
+	read_names(space, args, "integer");
+	read_names(space, args, "fix");
+	for (size_t k = 0; k < params; k++) {
+		const struct bp_param *param = bp_vars_param(vars, k);
+		struct bp_space_item item = space->item[k];
+
+		if (!param->design && !item.choices)
+			continue;
+		item.define = bp_args_define(args, param->name);
+		space->discrete |= !item.fixed && (item.integer || item.choices);
+		space->name[space->size] = param->name;
+		space->item[space->size++] = item;
+	}
+	if (!space->size)
+		bp_die("%s has no design variable: give a param bounds, as in "
+		       "'param h = 60 lower=20 upper=200'",
+		       bp_args_operand(args, 0));
+}
+
+void bp_space_free(struct bp_space *space)
+{
+	bp_pool_release(&space->pool);
+}
+
+static int set_levels(const struct bp_space_item *item, struct bp_coordinate *coordinate,
+		      struct bp_error *e)
+{
+	if (item->choices) {
+		for (size_t k = 0; k < item->choices; k++)
+			if (item->choice[k] >= coordinate->lower &&
+			    item->choice[k] <= coordinate->upper && coordinate->levels++ == 0)
+				coordinate->choice = item->choice + k;
+	} else if (coordinate->upper - coordinate->lower < most_integers) {
+		coordinate->lower = ceil(coordinate->lower);
+		coordinate->levels = (size_t)(floor(coordinate->upper) + 1 - coordinate->lower);
+	} else {
+		return bp_fail(e, "a whole number needs lower= and upper=, less than %g apart",
+			       most_integers);
+	}
+	if (!coordinate->levels)
+		return bp_fail(e, "none of its values lies within its bounds");
+	coordinate->upper = bp_coordinate_value(coordinate, coordinate->levels - 1);
+	coordinate->lower = bp_coordinate_value(coordinate, 0);
+	return 0;
+}
+
+int bp_space_read(struct bp_space *space, struct bp_error *e)
+{
+	for (size_t i = 0; i < space->size; i++) {
+		const struct bp_space_item *item = &space->item[i];
+		const struct bp_param *param = bp_vars_param(space->vars, item->param);
+		struct bp_coordinate *coordinate = &space->coordinate[i];
+
+		*coordinate =
+			(struct bp_coordinate){ .lower = param->lower, .upper = param->upper };
+		if (item->fixed)
+			coordinate->lower = coordinate->upper = param->value;
+		else if (!(param->lower <= param->upper))
+			return bp_fail(e, "design variable '%s': lower=%g is above upper=%g",
+				       param->name, param->lower, param->upper);
+		else if ((item->integer || item->choices) && set_levels(item, coordinate, e) < 0)
+			return bp_fail_in(e, "design variable '%s'", param->name);
+		space->start[i] = bp_coordinate_clamp(coordinate, param->value);
+	}
+	return 0;
+}
+
+bool bp_space_bind(const struct bp_space *space, const double *design)
+{
+	struct bp_error ignored;
+
+	for (size_t i = 0; i < space->size; i++)
+		bp_vars_set(space->vars, space->item[i].param, design[i]);
+	return bp_vars_bind(space->vars, &ignored) == 0;
+}
+
+/* An input column sets its param anew for each row. */
+void bp_space_restore(const struct bp_space *space)
+{
+	for (const struct bp_space_item *item = space->item; item < space->item + space->size;
+	     item++)
+		if (item->define)
+			bp_vars_set(space->vars, item->param, item->define->value);
+		else
+			bp_vars_unset(space->vars, item->param);
+}
+
+double bp_space_unit(const struct bp_space *space, const double *design, size_t i)
+{
+	return bp_coordinate_unit(&space->coordinate[i], space->start[i], design[i]);
+}
+
+double bp_space_distance(const struct bp_space *space, const double *a, const double *b)
+{
+	double distance = 0;
+
+	for (size_t i = 0; i < space->size; i++)
+		distance = fmax(distance, fabs(a[i] - b[i]) / bp_space_unit(space, a, i));
+	return distance;
+}

@@ -1,0 +1,228 @@
+/* Design by a beta surface (Nogueira 2010): FORM at each point of a plan around the design, a
+ * polynomial through the indices, and a new design under that polynomial. The plan is as wide as
+ * the move limit, which halves whenever the design turns back; without one the method oscillates.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "optimize/approximation.h"
+
+static const double narrowest_plan = 1e-3;
+static const double settled_gain = 2e-5;
+
+struct surface {
+	struct bp_rbdo *r;
+	struct bp_pool pool;
+	struct bp_approximation model;
+	struct bp_solution step;
+	double limit;
+	size_t straight;        /* steps at the limit since the last turn */
+	double *heading;        /* the last step, in units */
+	double *point, *offset; /* a point of the plan; each variable's first offset */
+	double *ahead, *behind; /* responses */
+};
+
+/* Analyses the centre moved in variables i and j, which may be the same. */
+static int analyse(struct surface *s, size_t i, double along_i, size_t j, double along_j,
+		   double *responses)
+{
+	memcpy(s->point, s->model.centre, s->r->size * sizeof *s->point);
+	s->point[i] += along_i;
+	s->point[j] += along_j;
+	return bp_rbdo_respond(s->r, s->point, 0, false, responses);
+}
+
+static bool all_finite(size_t count, const double *values)
+{
+	for (size_t k = 0; k < count; k++)
+		if (!isfinite(values[k]))
+			return false;
+	return true;
+}
+
+/* A line or parabola along variable i. At a bound the third point lies halfway to the second. */
+static int fit_axis(struct surface *s, size_t i)
+{
+	struct bp_approximation *model = &s->model;
+	const struct bp_space *space = &s->r->task->space;
+	double x = model->centre[i], width = fmax(s->limit, narrowest_plan);
+	double a = bp_coordinate_beside(&space->coordinate[i], x,
+					width * bp_space_unit(space, model->centre, i)) -
+		   x;
+	double b = bp_coordinate_clamp(&space->coordinate[i], x - a) - x;
+	bool curved = s->r->settings->surface != BP_SURFACE_LINEAR;
+
+	if ((s->offset[i] = a) == 0)
+		return 0;
+	if (fabs(b) < fabs(a) / 4)
+		b = a / 2;
+	if (analyse(s, i, a, i, 0, s->ahead) < 0)
+		return -1;
+	if ((curved || !all_finite(model->count, s->ahead)) &&
+	    analyse(s, i, b, i, 0, s->behind) < 0)
+		return -1;
+	for (size_t k = 0; k < model->count; k++) {
+		double slope_a = (s->ahead[k] - model->value[k]) / a;
+		double slope_b = (s->behind[k] - model->value[k]) / b;
+		double bend =
+			curved && isfinite(slope_a - slope_b) ? (slope_a - slope_b) / (a - b) : 0;
+
+		model->slope[k * model->size + i] = isfinite(slope_a)   ? slope_a - bend * a
+						    : isfinite(slope_b) ? slope_b
+									: 0;
+		model->curvature[(k * model->size + i) * model->size + i] = 2 * bend;
+	}
+	return 0;
+}
+
+static int fit_cross(struct surface *s, size_t i, size_t j)
+{
+	struct bp_approximation *model = &s->model;
+	size_t size = model->size;
+	double a = s->offset[i], b = s->offset[j];
+
+	if (a == 0 || b == 0)
+		return 0;
+	if (analyse(s, i, a, j, b, s->ahead) < 0)
+		return -1;
+	for (size_t k = 0; k < model->count; k++) {
+		const double *slope = model->slope + k * size;
+		double *curvature = model->curvature + k * size * size;
+		double axes = model->value[k] + a * (slope[i] + a * curvature[i * size + i] / 2) +
+			      b * (slope[j] + b * curvature[j * size + j] / 2);
+		double twist = (s->ahead[k] - axes) / (a * b);
+
+		curvature[i * size + j] = curvature[j * size + i] = isfinite(twist) ? twist : 0;
+	}
+	return 0;
+}
+
+static int fit(struct surface *s)
+{
+	struct bp_rbdo *r = s->r;
+
+	for (size_t i = 0; i < r->size; i++) {
+		if (fit_axis(s, i) < 0)
+			return -1;
+		for (size_t j = 0; j < i && r->settings->surface == BP_SURFACE_QUADRATIC; j++)
+			if (fit_cross(s, i, j) < 0)
+				return -1;
+	}
+	return 0;
+}
+
+static int survey(struct surface *s, struct bp_watch *saved)
+{
+	struct bp_rbdo *r = s->r;
+
+	for (size_t k = 0; k < r->watches; k++)
+		bp_watch_copy(r->dimension, &saved[k], &r->watch[k]);
+	if (fit(s) < 0)
+		return -1;
+	for (size_t k = 0; k < r->watches; k++)
+		bp_watch_copy(r->dimension, &r->watch[k], &saved[k]);
+	r->watched = true;
+	return bp_approximation_assess(r, &s->model);
+}
+
+static void steer(struct surface *s)
+{
+	const struct bp_space *space = &s->r->task->space;
+	double along = 0, length = 0;
+
+	for (size_t i = 0; i < space->size; i++) {
+		double step = (s->step.x[i] - s->model.centre[i]) /
+			      bp_space_unit(space, s->model.centre, i);
+
+		along += step * s->heading[i];
+		length = fmax(length, fabs(step));
+		s->heading[i] = step;
+	}
+	s->straight = along > 0 && length > 0.9 * s->limit ? s->straight + 1 : 0;
+	if (along < 0)
+		s->limit /= 2;
+	else if (s->straight > 2)
+		s->limit = fmin(1.5 * s->limit, s->r->settings->move_limit);
+}
+
+/* Moves the centre to the end of the step, or back towards itself until FORM has an answer. */
+static int advance(struct surface *s)
+{
+	struct bp_approximation *model = &s->model;
+
+	for (int cut = 0; cut < 8; cut++) {
+		if (bp_rbdo_respond(s->r, s->step.x, 0, false, model->value) < 0)
+			return -1;
+		if (all_finite(model->count, model->value)) {
+			memcpy(model->centre, s->step.x, model->size * sizeof *model->centre);
+			return 1;
+		}
+		for (size_t i = 0; i < model->size; i++)
+			s->step.x[i] = (s->step.x[i] + model->centre[i]) / 2;
+	}
+	s->r->watched = false;
+	return 0;
+}
+
+static enum bp_verdict judge(const struct surface *s, bool cycling)
+{
+	const struct bp_solution *now = &s->r->now.solution;
+	double gain = fabs(now->values[0] - s->step.values[0]) / now->weight[0];
+
+	if (bp_rbdo_acceptable(s->r) && gain <= settled_gain)
+		return BP_VERDICT_OPTIMAL;
+	if (s->step.verdict == BP_VERDICT_INFEASIBLE &&
+	    bp_space_distance(&s->r->task->space, now->x, s->step.x) < 1e-5)
+		return BP_VERDICT_INFEASIBLE;
+	if (bp_task_spent(s->r->task))
+		return BP_VERDICT_STOPPED;
+	return cycling || s->limit < 1e-6 ? BP_VERDICT_CYCLING : BP_VERDICT_UNSETTLED;
+}
+
+static int run(struct surface *s, struct bp_watch *saved)
+{
+	struct bp_rbdo *r = s->r;
+	struct bp_solution *now = &r->now.solution;
+
+	/* The first design has no margin at all; after an audit the method goes on where it was. */
+	memcpy(s->model.centre, now->x, r->size * sizeof *now->x);
+	if (!r->task->goal.uses_risk && r->watches == r->task->modes && bp_rbdo_design_held(r) < 0)
+		return -1;
+	memcpy(s->step.x, now->x, r->size * sizeof *now->x);
+	now->verdict = BP_VERDICT_UNSETTLED;
+	for (size_t pass = 0;
+	     pass < r->settings->iterations && now->verdict == BP_VERDICT_UNSETTLED; pass++) {
+		int moved = advance(s);
+
+		if (moved <= 0) {
+			now->verdict = BP_VERDICT_UNDEFINED;
+			return moved;
+		}
+		if (survey(s, saved) < 0 ||
+		    bp_approximation_minimise(r, &s->model, s->limit, &s->step) < 0)
+			return -1;
+		now->verdict = judge(s, bp_rbdo_record(r));
+		steer(s);
+	}
+	return 0;
+}
+
+int bp_rbdo_surface(struct bp_rbdo *r)
+{
+	struct surface s = { .r = r, .limit = r->settings->move_limit };
+	struct bp_watch *saved = bp_pool_take(&s.pool, r->watches, sizeof *saved);
+
+	for (size_t k = 0; k < r->watches; k++)
+		saved[k] = bp_watch_new(&s.pool, r->dimension, 0);
+	s.model = bp_approximation_new(r, &s.pool);
+	s.step = bp_rbdo_solution(r, &s.pool);
+	s.heading = bp_pool_doubles(&s.pool, r->size);
+	s.point = bp_pool_doubles(&s.pool, r->size);
+	s.offset = bp_pool_doubles(&s.pool, r->size);
+	s.ahead = bp_pool_doubles(&s.pool, s.model.count);
+	s.behind = bp_pool_doubles(&s.pool, s.model.count);
+	int status = run(&s, saved);
+
+	bp_pool_release(&s.pool);
+	return status;
+}

@@ -1,0 +1,81 @@
+/* task.h: what bp-optimize and bp-rbdo share: their options, the model as a function of the
+ * design, and the report of a result. A front end, like reliability/method.h: it exits on errors
+ * wherever no bp_error is passed. */
+#ifndef BP_OPTIMIZE_TASK_H
+#define BP_OPTIMIZE_TASK_H
+
+#include "optimize/goal.h"
+#include "optimize/space.h"
+#include "reliability/method.h"
+
+extern const struct bp_option bp_task_options[];
+
+struct bp_task {
+	struct bp_pool pool;
+	struct bp_method *method;
+	struct bp_space space;
+	struct bp_goal goal;
+	struct bp_evaluator *evaluator;
+	size_t dimension, modes;
+	bool costly, laid_out;
+	uint64_t most_calls, earlier_calls; /* for one row; spent on the rows before it */
+
+	size_t shown; /* --show: terms 1 to shown */
+	const char **shown_name;
+	struct bp_side *trace;
+	size_t iteration;
+
+	struct bp_block rows; /* the model's input */
+	size_t capacity;
+	double *row;
+};
+
+/* Reads the objective, the requirements and the design variables, and adds their columns. */
+void bp_task_open(struct bp_task *task, struct bp_args *args, bool reliability);
+
+/* Reads the settings of bp_solve, whose algorithm is named by `option`. */
+struct bp_solve_settings bp_task_solver(struct bp_task *task, const char *option);
+
+/* Adds the last columns, starts the model and forwards the header. `traced` lists the columns of
+ * the trace beyond the common ones, or is NULL. */
+void bp_task_start(struct bp_task *task, const struct bp_side_column *traced);
+bool bp_task_next(struct bp_task *task);
+int bp_task_finish(struct bp_task *task); /* returns the exit status */
+
+uint64_t bp_task_calls(const struct bp_task *task); /* in this row */
+bool bp_task_spent(const struct bp_task *task);
+
+/* One line of the trace and of the progress. The objective is signed for minimising. */
+void bp_task_trace(struct bp_task *task, const double *design, double objective, double violation,
+		   size_t extras, const double *extra);
+
+/* Sets the columns of the result, and explains any verdict but an optimum. The goal must last have
+ * been evaluated at solution->x, and its constraints come first in the solution. `active` and
+ * `fault` are from the caller's further constraints, and may be NULL. */
+void bp_task_report(struct bp_task *task, const struct bp_solution *solution,
+		    const struct bp_strings *active, const char *fault);
+
+/* ---- response.c. All is NaN at a design for which a law is invalid. ---- */
+
+/* The measures of the goal at each design, with the random variables at their means. */
+int bp_task_measure(struct bp_task *task, size_t count, const double *designs, double *measures,
+		    struct bp_error *e);
+
+/* Every mode at each pair of a design and a point of standard normal space. */
+int bp_task_limit_states(struct bp_task *task, size_t count, const double *designs, const double *u,
+			 double *g, struct bp_error *e);
+
+/* The objective and requirements from measures and indices, as for bp_goal_evaluate. */
+void bp_task_goal(struct bp_task *task, const double *design, const double *measures,
+		  const double *beta, double *values);
+
+/* Modes first to first + count - 1 at one design, as a function for the reliability methods. */
+struct bp_task_view {
+	struct bp_task *task;
+	const double *design;
+	size_t first, count;
+};
+
+struct bp_function bp_task_function(struct bp_task_view *view);
+
+#endif

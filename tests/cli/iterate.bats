@@ -1,0 +1,25 @@
+#!/usr/bin/env bats
+
+load helpers
+
+@test "each row reaches its own fixed point" {
+	echo 'param x = 1' >x.vars
+	printf 'a\n2\n9\n' | bp-iterate x.vars -x "bp-calc 'x = (x + a/x)/2; s = x^2'" -y x,s - >out
+	near "$(cell x 1 <out)" 1.41421356237 1e-9
+	near "$(cell s 2 <out)" 9 1e-9
+}
+
+@test "a cycle is reported, and relaxation cures it" {
+	echo 'param x = 1' >x.vars
+	fails 3 cycling bp-iterate x.vars -x "bp-calc 'x = 2/x'" -y x
+	near "$(bp-iterate x.vars -x "bp-calc 'x = 2/x'" -y x --relax 0.5 | cell x)" 1.414214 2e-6
+}
+
+@test "no failure passes for a fixed point" {
+	echo 'param x = 1 lower=0 upper=2' >x.vars
+	fails 3 'x is' bp-iterate x.vars -x "bp-calc 'x = sqrt(x - 2)'" -y x
+	fails 3 'ran out' bp-iterate x.vars -x "bp-calc 'x = x + 1'" -y x
+	fails 3 'within the pipeline' bp-iterate x.vars -y x \
+		-x "bp-optimize x.vars --minimize x --require 'x >= 3' -"
+	fails 2 'fed back' bp-iterate x.vars -x "bp-calc 'y = x'" -y y
+}
