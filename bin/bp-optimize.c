@@ -28,7 +28,7 @@ static int evaluate(void *context, size_t count, const double *x, double *values
 	int status = bp_task_measure(task, count, x, measures, e);
 
 	for (size_t k = 0; k < count && status == 0; k++)
-		bp_task_goal(task, x + k * task->space.size, measures + k * width, NULL,
+		bp_task_goal(task, x + k * task->domain.size, measures + k * width, NULL,
 			     values + k * (1 + task->goal.constraints));
 	bp_pool_release(&pool);
 	return status < 0 ? -1 : bp_task_spent(task);
@@ -46,8 +46,8 @@ static void optimise(struct bp_task *task, const struct bp_solve_settings *setti
 {
 	struct bp_pool pool = { 0 };
 	struct bp_error e;
-	struct bp_problem problem = { .size = task->space.size,
-				      .coordinate = task->space.coordinate,
+	struct bp_problem problem = { .size = task->domain.size,
+				      .coordinate = task->domain.coordinate,
 				      .constraints = task->goal.constraints,
 				      .equality = task->goal.equality,
 				      .evaluate = evaluate,
@@ -56,7 +56,7 @@ static void optimise(struct bp_task *task, const struct bp_solve_settings *setti
 	struct bp_solution solution = bp_solution_new(&pool, problem.size, problem.constraints);
 
 	for (size_t i = 0; i < problem.size; i++)
-		solution.x[i] = task->space.start[i];
+		solution.x[i] = task->domain.start[i];
 	bp_must(bp_solve(&problem, settings, &solution, &e), &e);
 	bp_must(evaluate(task, 1, solution.x, bp_pool_doubles(&pool, 1 + problem.constraints), &e),
 		&e);

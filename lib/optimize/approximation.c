@@ -57,9 +57,9 @@ int bp_approximation_assess(struct bp_rbdo *r, const struct bp_approximation *mo
 int bp_approximation_minimise(struct bp_rbdo *r, const struct bp_approximation *model, double limit,
 			      struct bp_solution *solution)
 {
-	const struct bp_space *space = &r->task->space;
+	const struct bp_domain *domain = &r->task->domain;
 	struct bp_responder responder = { r->measure, predict, model };
-	struct bp_coordinate *box = bp_copy(space->coordinate, r->size, sizeof *box);
+	struct bp_coordinate *box = bp_copy(domain->coordinate, r->size, sizeof *box);
 	struct bp_solve_settings settings = bp_solve_defaults();
 
 	/* The solver's unit is the width of the box at most; its step and tolerance allow for it.
@@ -68,7 +68,7 @@ int bp_approximation_minimise(struct bp_rbdo *r, const struct bp_approximation *
 	settings.step = fmin(1e-7 / fmin(limit, 1), 1e-2);
 	settings.tolerance = fmin(fmin(r->settings->solver.tolerance, 1e-7) / fmin(limit, 1), 1e-3);
 	for (size_t i = 0; i < r->size; i++) {
-		double centre = model->centre[i], unit = bp_space_unit(space, model->centre, i);
+		double centre = model->centre[i], unit = bp_domain_unit(domain, model->centre, i);
 
 		box[i].lower = fmax(box[i].lower, centre - limit * unit);
 		box[i].upper = fmin(box[i].upper, centre + limit * unit);

@@ -108,7 +108,7 @@ static void read_measure(struct bp_brief *brief, struct bp_args *args, enum bp_m
 static void read_sap(struct bp_brief *brief, struct bp_args *args)
 {
 	read_measure(brief, args, BP_MEASURE_PERFORMANCE);
-	if (brief->task.space.discrete)
+	if (brief->task.domain.discrete)
 		brief->settings.method = bp_rbdo_nested;
 }
 
@@ -171,7 +171,7 @@ static void read_factors(struct bp_brief *brief, struct bp_args *args)
 	for (size_t j = 0; j < task->dimension; j++)
 		factor[j] = 1;
 	for (size_t k = 0; (text = bp_args_each(args, "factor", k)); k++)
-		read_first_factor(task->space.vars, text, factor);
+		read_first_factor(task->domain.vars, text, factor);
 	brief->settings.first_factor = factor;
 	brief->settings.undamped = bp_args_flag(args, "undamped");
 	brief->design_command =
@@ -187,7 +187,7 @@ static void read_surface(struct bp_brief *brief, struct bp_args *args)
 	brief->settings.surface =
 		(enum bp_surface_form)bp_args_choice(args, "surface", forms, BP_SURFACE_LINEAR);
 	brief->settings.move_limit = bp_args_number(args, "move-limit", 0.1, 1e-3, 1);
-	if (brief->task.space.discrete)
+	if (brief->task.domain.discrete)
 		bp_misuse("-m bs needs continuous design variables");
 }
 
@@ -309,7 +309,7 @@ static bool evaluate_targets(struct bp_brief *brief)
 	struct bp_pool pool = { 0 };
 	bool defined = true;
 
-	bp_task_goal(task, task->space.start, bp_pool_doubles(&pool, task->goal.measures), NULL,
+	bp_task_goal(task, task->domain.start, bp_pool_doubles(&pool, task->goal.measures), NULL,
 		     bp_pool_doubles(&pool, 1 + task->goal.constraints));
 	bp_pool_release(&pool);
 	for (size_t k = 0; k < BP_RBDO_INDICES; k++) {

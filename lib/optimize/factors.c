@@ -24,7 +24,7 @@ static int bind(const struct calibration *c)
 {
 	struct bp_rbdo *r = c->r;
 
-	if (!bp_space_bind(&r->task->space, r->now.solution.x))
+	if (!bp_domain_bind(&r->task->domain, r->now.solution.x))
 		return bp_fail(r->e,
 			       "the variables have no valid laws at a design that was reached");
 	return 0;
@@ -42,7 +42,7 @@ static void share(struct calibration *c, const double *u)
 static int first_values(struct calibration *c, struct bp_watch *watch)
 {
 	struct bp_rbdo *r = c->r;
-	const struct bp_vars *vars = r->task->space.vars;
+	const struct bp_vars *vars = r->task->domain.vars;
 	struct bp_task_view view;
 	struct bp_function f = bp_rbdo_mode(r, r->now.solution.x, watch->mode, &view);
 
@@ -65,7 +65,7 @@ static int first_values(struct calibration *c, struct bp_watch *watch)
 static int find_factors(struct calibration *c, bool first)
 {
 	struct bp_rbdo *r = c->r;
-	const struct bp_vars *vars = r->task->space.vars;
+	const struct bp_vars *vars = r->task->domain.vars;
 
 	if (bind(c) < 0)
 		return -1;
@@ -84,7 +84,7 @@ static int find_factors(struct calibration *c, bool first)
 static int commission(struct calibration *c)
 {
 	struct bp_rbdo *r = c->r;
-	const struct bp_space *space = &r->task->space;
+	const struct bp_domain *domain = &r->task->domain;
 	struct bp_relay *designer = r->settings->designer;
 	struct bp_solution *now = &r->now.solution;
 	struct bp_block inputs = designer->request;
@@ -99,15 +99,15 @@ static int commission(struct calibration *c)
 
 	r->fault = converged ? NULL : "within the design pipeline, which did not converge";
 	for (size_t i = 0; i < r->size && converged > 0; i++) {
-		if (bp_relay_value(designer, space->name[i], &c->proposed[i], r->e) < 0)
+		if (bp_relay_value(designer, domain->name[i], &c->proposed[i], r->e) < 0)
 			return -1;
 		double x = c->proposed[i];
 
-		if (x != bp_coordinate_clamp(&space->coordinate[i], x))
+		if (x != bp_coordinate_clamp(&domain->coordinate[i], x))
 			r->fault =
 				bp_pool_adopt(&r->pool, bp_format("a bound of %s, which the design "
 								  "pipeline made %g",
-								  space->name[i], x));
+								  domain->name[i], x));
 	}
 	now->verdict = r->fault ? BP_VERDICT_INFEASIBLE : BP_VERDICT_OPTIMAL;
 	if (!r->fault)
@@ -199,8 +199,9 @@ static enum bp_verdict judge(struct calibration *c, size_t pass)
 	bool settled =
 		pass > 0 && fabs(now->values[0] - c->last_cost) <= settled_cost * now->weight[0];
 
-	c->unmoved =
-		bp_space_distance(&r->task->space, now->x, c->previous) < 1e-7 ? c->unmoved + 1 : 0;
+	c->unmoved = bp_domain_distance(&r->task->domain, now->x, c->previous) < 1e-7
+			     ? c->unmoved + 1
+			     : 0;
 	c->worsening = pass > 0 && error > 1.02 * c->last_error ? c->worsening + 1 : 0;
 	c->last_cost = now->values[0];
 	c->last_error = error;

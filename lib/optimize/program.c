@@ -262,7 +262,7 @@ static int run(struct program *program, const struct bp_coordinate *box,
 	const struct bp_goal *goal = &r->task->goal;
 	bool *equality = bp_alloc(bp_rbdo_constraints(r), sizeof *equality);
 	struct bp_problem problem = { .size = r->size,
-				      .coordinate = box ? box : r->task->space.coordinate,
+				      .coordinate = box ? box : r->task->domain.coordinate,
 				      .constraints = bp_rbdo_constraints(r),
 				      .equality = equality,
 				      .evaluate = evaluate,
@@ -288,11 +288,11 @@ int bp_rbdo_minimise(struct bp_rbdo *r, const struct bp_responder *responder,
 int bp_rbdo_assess(struct bp_rbdo *r, const struct bp_responder *responder,
 		   struct bp_solution *solution)
 {
-	const struct bp_space *space = &r->task->space;
-	struct bp_coordinate *box = bp_copy(space->coordinate, r->size, sizeof *box);
+	const struct bp_domain *domain = &r->task->domain;
+	struct bp_coordinate *box = bp_copy(domain->coordinate, r->size, sizeof *box);
 
 	for (size_t i = 0; i < r->size; i++)
-		box[i].typical = bp_space_unit(space, solution->x, i);
+		box[i].typical = bp_domain_unit(domain, solution->x, i);
 	int status = run(&(struct program){ r, responder }, box, NULL, solution);
 
 	free(box);
@@ -337,7 +337,7 @@ bool bp_rbdo_record(struct bp_rbdo *r)
 		r->has_kept = true;
 	}
 	for (size_t i = 0; i < r->size; i++)
-		unit[i] = bp_space_unit(&r->task->space, now->x, i);
+		unit[i] = bp_domain_unit(&r->task->domain, now->x, i);
 	bool cycling = bp_orbit_add(&r->orbit, now->x, unit);
 
 	free(unit);

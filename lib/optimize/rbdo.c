@@ -22,13 +22,13 @@ static void begin(struct bp_rbdo *r, struct bp_task *task, const struct bp_rbdo_
 	*r = (struct bp_rbdo){ .task = task,
 			       .settings = settings,
 			       .e = e,
-			       .size = task->space.size,
+			       .size = task->domain.size,
 			       .dimension = task->dimension,
 			       .measures = task->goal.measures,
 			       .measure = settings->measure,
 			       .watches = task->modes,
 			       .most_watches = task->modes + EXTRA_WATCHES,
-			       .orbit = { .size = task->space.size } };
+			       .orbit = { .size = task->domain.size } };
 	r->watch = bp_pool_take(&r->pool, r->most_watches, sizeof *r->watch);
 	for (size_t k = 0; k < r->watches; k++)
 		r->watch[k] = bp_watch_new(&r->pool, r->dimension, k);
@@ -173,16 +173,17 @@ static int attempt(struct bp_rbdo *r)
 
 static int scatter(struct bp_rbdo *best, size_t count, const char *stream)
 {
-	const struct bp_space *space = &best->task->space;
+	const struct bp_domain *domain = &best->task->domain;
 	struct bp_rng rng = bp_rng_named(best->settings->solver.seed, stream);
-	double *starts = bp_alloc(count * space->size, sizeof *starts);
+	double *starts = bp_alloc(count * domain->size, sizeof *starts);
 	int status = 0;
 
-	bp_coordinates_scatter(space->size, space->coordinate, space->start, &rng, count, starts);
+	bp_coordinates_scatter(domain->size, domain->coordinate, domain->start, &rng, count,
+			       starts);
 	for (size_t k = 0; k < count && status == 0 && !bp_task_spent(best->task); k++) {
 		struct bp_rbdo other;
 
-		begin(&other, best->task, best->settings, starts + k * space->size, best->e);
+		begin(&other, best->task, best->settings, starts + k * domain->size, best->e);
 		status = attempt(&other);
 		if (status == 0 && better(&other, best)) {
 			bp_rbdo_free(best);
@@ -198,7 +199,7 @@ static int scatter(struct bp_rbdo *best, size_t count, const char *stream)
 int bp_rbdo_solve(struct bp_task *task, const struct bp_rbdo_settings *settings, struct bp_rbdo *r,
 		  struct bp_error *e)
 {
-	begin(r, task, settings, task->space.start, e);
+	begin(r, task, settings, task->domain.start, e);
 	if (attempt(r) < 0 || scatter(r, settings->starts - 1, "rbdo/starts") < 0)
 		return -1;
 	if (r->now.solution.verdict == BP_VERDICT_INFEASIBLE && settings->starts == 1 &&

@@ -22,7 +22,7 @@ static void reserve(struct bp_task *task, size_t rows)
 /* Fills one row for the design last bound; at the means if u is NULL. */
 static void fill(struct bp_task *task, size_t row, const double *u)
 {
-	const struct bp_vars *vars = task->space.vars;
+	const struct bp_vars *vars = task->domain.vars;
 
 	if (u)
 		bp_vars_from_normal(vars, 1, u, 1, task->rows.slot[0] + row, task->capacity);
@@ -41,7 +41,7 @@ static int respond(struct bp_task *task, size_t count, const double *designs, co
 	reserve(task, count);
 	task->rows.nrows = 0;
 	for (size_t k = 0; k < count; k++) {
-		valid[k] = bp_space_bind(&task->space, designs + k * task->space.size);
+		valid[k] = bp_domain_bind(&task->domain, designs + k * task->domain.size);
 		if (valid[k])
 			fill(task, task->rows.nrows++, u ? u + k * task->dimension : NULL);
 	}
@@ -71,7 +71,7 @@ int bp_task_limit_states(struct bp_task *task, size_t count, const double *desig
 void bp_task_goal(struct bp_task *task, const double *design, const double *measures,
 		  const double *beta, double *values)
 {
-	if (task->modes && bp_space_bind(&task->space, design)) {
+	if (task->modes && bp_domain_bind(&task->domain, design)) {
 		reserve(task, 1);
 		fill(task, 0, NULL);
 		bp_block_get_row(&task->rows, 0, task->row);
@@ -90,14 +90,14 @@ static int evaluate_view(void *context, size_t worker, size_t n, const double *u
 	struct bp_block values;
 
 	(void)worker;
-	if (n == 0 || !bp_space_bind(&task->space, view->design)) {
+	if (n == 0 || !bp_domain_bind(&task->domain, view->design)) {
 		for (size_t k = 0; k < view->count * n; k++)
 			value[k] = NAN;
 		return 0;
 	}
 	reserve(task, n);
 	task->rows.nrows = n;
-	bp_vars_from_normal(task->space.vars, n, u, n, task->rows.slot[0], task->capacity);
+	bp_vars_from_normal(task->domain.vars, n, u, n, task->rows.slot[0], task->capacity);
 	bp_method_fill(task->method, &task->rows, 0, n);
 	if (bp_evaluate(task->evaluator, &task->rows, &values, e) < 0)
 		return -1;

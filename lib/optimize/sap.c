@@ -28,7 +28,7 @@ static int differentiate(struct sap *s)
 {
 	struct bp_rbdo *r = s->r;
 	struct bp_approximation *model = &s->model;
-	const struct bp_space *space = &r->task->space;
+	const struct bp_domain *domain = &r->task->domain;
 	size_t size = r->size, count = model->count;
 
 	for (size_t i = 0; i <= size; i++)
@@ -37,14 +37,14 @@ static int differentiate(struct sap *s)
 	for (int side = 1, missing = 1; side >= -1 && missing; side -= 2) {
 		for (size_t i = 0; i < size; i++) {
 			double step =
-				r->settings->solver.step * bp_space_unit(space, model->centre, i);
+				r->settings->solver.step * bp_domain_unit(domain, model->centre, i);
 			bool turn = side > 0;
 
 			for (size_t k = 0; k < count; k++)
 				turn |= isnan(s->held[i * count + k]);
 			if (turn)
 				s->designs[i * size + i] = bp_coordinate_beside(
-					&space->coordinate[i], model->centre[i], side * step);
+					&domain->coordinate[i], model->centre[i], side * step);
 		}
 		if (bp_rbdo_respond_held(r, NULL, size + 1, s->designs, s->held) < 0)
 			return -1;
@@ -78,7 +78,7 @@ static void learn_curvature(struct sap *s, size_t k)
 	double along = 0, step_length = 0, surprise_length = 0;
 
 	for (size_t i = 0; i < size; i++) {
-		double unit = bp_space_unit(&s->r->task->space, model->centre, i);
+		double unit = bp_domain_unit(&s->r->task->domain, model->centre, i);
 		double step = model->centre[i] - s->old_centre[i];
 
 		s->surprise[i] = model->slope[k * size + i] - s->old_slope[k * size + i];
@@ -232,7 +232,7 @@ static int iterate(struct sap *s, enum bp_verdict *verdict)
 	if (bp_approximation_minimise(r, &s->model, s->radius, &s->step) < 0)
 		return -1;
 	struct gain promised = gain_of(s, s->step.values);
-	double length = bp_space_distance(&r->task->space, s->model.centre, s->step.x);
+	double length = bp_domain_distance(&r->task->domain, s->model.centre, s->step.x);
 	double accuracy = accuracy_for(s, promised);
 	enum bp_verdict judged = judge(s, promised, length);
 

@@ -21,7 +21,7 @@ static int cycle(struct bp_rbdo *r, double *previous, double *responses)
 			return -1;
 		r->watched = true;
 		bool cycling = bp_rbdo_record(r);
-		double moved = bp_space_distance(&r->task->space, now->x, previous);
+		double moved = bp_domain_distance(&r->task->domain, now->x, previous);
 
 		/* The points that an infeasible design failed on may be the wrong ones: look once
 		 * more. */

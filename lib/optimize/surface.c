@@ -44,12 +44,12 @@ static bool all_finite(size_t count, const double *values)
 static int fit_axis(struct surface *s, size_t i)
 {
 	struct bp_approximation *model = &s->model;
-	const struct bp_space *space = &s->r->task->space;
+	const struct bp_domain *domain = &s->r->task->domain;
 	double x = model->centre[i], width = fmax(s->limit, narrowest_plan);
-	double a = bp_coordinate_beside(&space->coordinate[i], x,
-					width * bp_space_unit(space, model->centre, i)) -
+	double a = bp_coordinate_beside(&domain->coordinate[i], x,
+					width * bp_domain_unit(domain, model->centre, i)) -
 		   x;
-	double b = bp_coordinate_clamp(&space->coordinate[i], x - a) - x;
+	double b = bp_coordinate_clamp(&domain->coordinate[i], x - a) - x;
 	bool curved = s->r->settings->surface != BP_SURFACE_LINEAR;
 
 	if ((s->offset[i] = a) == 0)
@@ -127,12 +127,12 @@ static int survey(struct surface *s, struct bp_watch *saved)
 
 static void steer(struct surface *s)
 {
-	const struct bp_space *space = &s->r->task->space;
+	const struct bp_domain *domain = &s->r->task->domain;
 	double along = 0, length = 0;
 
-	for (size_t i = 0; i < space->size; i++) {
+	for (size_t i = 0; i < domain->size; i++) {
 		double step = (s->step.x[i] - s->model.centre[i]) /
-			      bp_space_unit(space, s->model.centre, i);
+			      bp_domain_unit(domain, s->model.centre, i);
 
 		along += step * s->heading[i];
 		length = fmax(length, fabs(step));
@@ -172,7 +172,7 @@ static enum bp_verdict judge(const struct surface *s, bool cycling)
 	if (bp_rbdo_acceptable(s->r) && gain <= settled_gain)
 		return BP_VERDICT_OPTIMAL;
 	if (s->step.verdict == BP_VERDICT_INFEASIBLE &&
-	    bp_space_distance(&s->r->task->space, now->x, s->step.x) < 1e-5)
+	    bp_domain_distance(&s->r->task->domain, now->x, s->step.x) < 1e-5)
 		return BP_VERDICT_INFEASIBLE;
 	if (bp_task_spent(s->r->task))
 		return BP_VERDICT_STOPPED;

@@ -78,10 +78,10 @@ void bp_task_open(struct bp_task *task, struct bp_args *args, bool reliability)
 	task->rows.slot = bp_pool_take(&task->pool, task->rows.nslots, sizeof *task->rows.slot);
 	task->row = bp_pool_doubles(&task->pool, task->rows.nslots);
 	read_goal(task, args);
-	bp_space_open(&task->space, m->vars, args);
+	bp_domain_open(&task->domain, m->vars, args);
 	bp_args_flag(args, "trace");
-	for (size_t i = 0; i < task->space.size; i++)
-		bp_method_add(m, BP_RESULT_PARAM, "%s", task->space.name[i]);
+	for (size_t i = 0; i < task->domain.size; i++)
+		bp_method_add(m, BP_RESULT_PARAM, "%s", task->domain.name[i]);
 	bp_method_add(m, BP_RESULT_NUMBER, "objective");
 	for (size_t k = 0; k < task->shown; k++)
 		bp_method_add(m, BP_RESULT_PARAM, "%s", task->shown_name[k]);
@@ -105,7 +105,7 @@ struct bp_solve_settings bp_task_solver(struct bp_task *task, const char *option
 		settings.step =
 			bp_args_number(args, "step", task->costly ? 1e-5 : 1e-6, 1e-12, 0.5);
 	if (settings.solver == BP_SOLVER_GENETIC ||
-	    (settings.solver == BP_SOLVER_AUTO && task->space.discrete)) {
+	    (settings.solver == BP_SOLVER_AUTO && task->domain.discrete)) {
 		settings.population = bp_args_count(args, "population", 0, 4, 100000);
 		settings.generations =
 			bp_args_count(args, "generations", settings.generations, 1, 1000000000);
@@ -120,14 +120,14 @@ static void open_trace(struct bp_task *task, const struct bp_side_column *traced
 	while (traced && traced[extras].name)
 		extras++;
 	struct bp_side_column *column =
-		bp_pool_take(&task->pool, task->space.size + extras + 5, sizeof *column);
+		bp_pool_take(&task->pool, task->domain.size + extras + 5, sizeof *column);
 
 	column[at++].name = "iteration";
 	column[at++].name = "calls";
 	column[at++].name = "objective";
 	column[at++].name = "violation";
-	for (size_t i = 0; i < task->space.size; i++)
-		column[at++].name = task->space.name[i];
+	for (size_t i = 0; i < task->domain.size; i++)
+		column[at++].name = task->domain.name[i];
 	for (size_t k = 0; k < extras; k++)
 		column[at++] = traced[k];
 	task->trace = bp_method_side(task->method, bp_args_text(task->method->args, "trace", NULL),
@@ -174,9 +174,9 @@ static void lay_out(struct bp_task *task)
 	struct bp_error e;
 
 	if (task->costly && task->method->model.foreign) {
-		if (!bp_space_bind(&task->space, task->space.start))
+		if (!bp_domain_bind(&task->domain, task->domain.start))
 			bp_die("the variables have no valid laws at the starting design");
-		bp_must(bp_task_measure(task, 1, task->space.start, NULL, &e), &e);
+		bp_must(bp_task_measure(task, 1, task->domain.start, NULL, &e), &e);
 	}
 	bp_must(bp_goal_lay_out(&task->goal, task->evaluator, &e), &e);
 	task->laid_out = true;
@@ -187,9 +187,9 @@ bool bp_task_next(struct bp_task *task)
 	struct bp_error e;
 
 	if (task->laid_out)
-		bp_space_restore(&task->space);
+		bp_domain_restore(&task->domain);
 	while (bp_method_next(task->method)) {
-		if (bp_space_read(&task->space, &e) < 0) {
+		if (bp_domain_read(&task->domain, &e) < 0) {
 			if (!bp_args_operand(task->method->args, 1))
 				bp_die("%s", e.text);
 			bp_method_unconverged(task->method, "%s", e.text);
@@ -215,7 +215,7 @@ int bp_task_finish(struct bp_task *task)
 
 	free(task->rows.slot[0]);
 	bp_goal_free(&task->goal);
-	bp_space_free(&task->space);
+	bp_domain_free(&task->domain);
 	bp_pool_release(&task->pool);
 	return status;
 }
@@ -233,7 +233,7 @@ bool bp_task_spent(const struct bp_task *task)
 void bp_task_trace(struct bp_task *task, const double *design, double objective, double violation,
 		   size_t extras, const double *extra)
 {
-	size_t size = task->space.size;
+	size_t size = task->domain.size;
 	double *line = bp_alloc(4 + size + extras, sizeof *line);
 
 	line[0] = (double)++task->iteration;
@@ -267,13 +267,13 @@ static double active_word(const struct bp_task *task, const struct bp_solution *
 		if (solution->slack[j] <= active_within)
 			add_item(&list, task->goal.constraint[j].requirement->name,
 				 task->goal.constraint[j].element);
-	for (size_t i = 0; i < task->space.size; i++) {
-		const struct bp_coordinate *coordinate = &task->space.coordinate[i];
-		double reach = 1e-2 * active_within * bp_space_unit(&task->space, solution->x, i);
+	for (size_t i = 0; i < task->domain.size; i++) {
+		const struct bp_coordinate *coordinate = &task->domain.coordinate[i];
+		double reach = 1e-2 * active_within * bp_domain_unit(&task->domain, solution->x, i);
 		bool low = solution->x[i] - coordinate->lower <= reach;
 
 		if (low != (coordinate->upper - solution->x[i] <= reach)) {
-			add_item(&list, task->space.name[i], 0);
+			add_item(&list, task->domain.name[i], 0);
 			bp_text_add(&list, low ? ":lower" : ":upper");
 		}
 	}
@@ -334,8 +334,8 @@ void bp_task_report(struct bp_task *task, const struct bp_solution *solution,
 	bp_method_set(m, (double)bp_task_calls(task), "calls");
 	bp_method_set(m, bp_word(verdicts[verdict].word), "status");
 	bp_method_set(m, defined ? active_word(task, solution, active) : bp_word("none"), "active");
-	for (size_t i = 0; i < task->space.size && defined; i++)
-		bp_method_set(m, solution->x[i], "%s", task->space.name[i]);
+	for (size_t i = 0; i < task->domain.size && defined; i++)
+		bp_method_set(m, solution->x[i], "%s", task->domain.name[i]);
 	for (size_t k = 0; k < task->shown && defined; k++)
 		bp_method_set(m, bp_goal_number(&task->goal, 1 + k), "%s", task->shown_name[k]);
 	if (verdict != BP_VERDICT_OPTIMAL && defined)

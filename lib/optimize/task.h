@@ -4,8 +4,8 @@
 #ifndef BP_OPTIMIZE_TASK_H
 #define BP_OPTIMIZE_TASK_H
 
+#include "optimize/domain.h"
 #include "optimize/goal.h"
-#include "optimize/space.h"
 #include "reliability/method.h"
 
 extern const struct bp_option bp_task_options[];
@@ -13,7 +13,7 @@ extern const struct bp_option bp_task_options[];
 struct bp_task {
 	struct bp_pool pool;
 	struct bp_method *method;
-	struct bp_space space;
+	struct bp_domain domain;
 	struct bp_goal goal;
 	struct bp_evaluator *evaluator;
 	size_t dimension, modes;

@@ -1,4 +1,4 @@
-#include "optimize/space.h"
+#include "optimize/domain.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@
 
 static const double most_integers = 1e9;
 
-struct bp_space_item {
+struct bp_domain_item {
 	size_t param;
 	bool integer, fixed;
 	size_t choices;
@@ -19,21 +19,21 @@ struct bp_space_item {
 	const struct bp_define *define; /* the -D that gives its start, or NULL */
 };
 
-static struct bp_space_item *find(struct bp_space *space, const char *option, const char *name)
+static struct bp_domain_item *find(struct bp_domain *domain, const char *option, const char *name)
 {
-	int param = bp_vars_find_param(space->vars, name);
+	int param = bp_vars_find_param(domain->vars, name);
 	struct bp_suggestion suggestion = { .wrong = name };
 	struct bp_error e;
 
 	if (param >= 0)
-		return &space->item[param];
-	for (size_t k = 0; k < bp_vars_param_count(space->vars); k++)
-		bp_suggest_offer(&suggestion, bp_vars_param(space->vars, k)->name);
+		return &domain->item[param];
+	for (size_t k = 0; k < bp_vars_param_count(domain->vars); k++)
+		bp_suggest_offer(&suggestion, bp_vars_param(domain->vars, k)->name);
 	bp_suggest_fail(&suggestion, "param", &e);
 	bp_misuse("--%s: %s", option, e.text);
 }
 
-static void read_names(struct bp_space *space, struct bp_args *args, const char *option)
+static void read_names(struct bp_domain *domain, struct bp_args *args, const char *option)
 {
 	struct bp_strings names = { 0 };
 	const char *list;
@@ -41,9 +41,9 @@ static void read_names(struct bp_space *space, struct bp_args *args, const char 
 	for (size_t k = 0; (list = bp_args_each(args, option, k)); k++)
 		bp_strings_split(&names, list, ',');
 	for (size_t k = 0; k < names.count; k++) {
-		struct bp_space_item *item = find(space, option, names.item[k]);
+		struct bp_domain_item *item = find(domain, option, names.item[k]);
 
-		if (!bp_vars_param(space->vars, item->param)->design && !item->choices)
+		if (!bp_vars_param(domain->vars, item->param)->design && !item->choices)
 			bp_misuse("--%s: param '%s' has no bounds, so it is not a design variable",
 				  option, names.item[k]);
 		*(strcmp(option, "fix") == 0 ? &item->fixed : &item->integer) = true;
@@ -51,7 +51,7 @@ static void read_names(struct bp_space *space, struct bp_args *args, const char 
 	bp_strings_free(&names);
 }
 
-static void read_choices(struct bp_space *space, const char *text)
+static void read_choices(struct bp_domain *domain, const char *text)
 {
 	struct bp_strings words = { 0 };
 	struct bp_error e;
@@ -60,11 +60,11 @@ static void read_choices(struct bp_space *space, const char *text)
 	bp_strings_split(&words, bp_expr_split_name(text, &name), ',');
 	if (!name || !words.count)
 		bp_misuse("--choices takes NAME=VALUE,VALUE,..., not '%s'", text);
-	struct bp_space_item *item = find(space, "choices", name);
+	struct bp_domain_item *item = find(domain, "choices", name);
 
 	if (item->choices)
 		bp_misuse("--choices is given twice for '%s'", name);
-	item->choice = bp_pool_doubles(&space->pool, words.count);
+	item->choice = bp_pool_doubles(&domain->pool, words.count);
 	for (size_t k = 0; k < words.count; k++) {
 		size_t at = 0;
 		double value;
@@ -85,45 +85,45 @@ static void read_choices(struct bp_space *space, const char *text)
 	free(name);
 }
 
-void bp_space_open(struct bp_space *space, struct bp_vars *vars, struct bp_args *args)
+void bp_domain_open(struct bp_domain *domain, struct bp_vars *vars, struct bp_args *args)
 {
 	size_t params = bp_vars_param_count(vars);
 	const char *text;
 
-	*space = (struct bp_space){ .vars = vars };
-	space->item = bp_pool_take(&space->pool, params, sizeof *space->item);
-	space->name = bp_pool_take(&space->pool, params, sizeof *space->name);
-	space->coordinate = bp_pool_take(&space->pool, params, sizeof *space->coordinate);
-	space->start = bp_pool_doubles(&space->pool, params);
+	*domain = (struct bp_domain){ .vars = vars };
+	domain->item = bp_pool_take(&domain->pool, params, sizeof *domain->item);
+	domain->name = bp_pool_take(&domain->pool, params, sizeof *domain->name);
+	domain->coordinate = bp_pool_take(&domain->pool, params, sizeof *domain->coordinate);
+	domain->start = bp_pool_doubles(&domain->pool, params);
 	for (size_t k = 0; k < params; k++)
-		space->item[k].param = k;
+		domain->item[k].param = k;
 	for (size_t k = 0; (text = bp_args_each(args, "choices", k)); k++)
-		read_choices(space, text);
-	read_names(space, args, "integer");
-	read_names(space, args, "fix");
+		read_choices(domain, text);
+	read_names(domain, args, "integer");
+	read_names(domain, args, "fix");
 	for (size_t k = 0; k < params; k++) {
 		const struct bp_param *param = bp_vars_param(vars, k);
-		struct bp_space_item item = space->item[k];
+		struct bp_domain_item item = domain->item[k];
 
 		if (!param->design && !item.choices)
 			continue;
 		item.define = bp_args_define(args, param->name);
-		space->discrete |= !item.fixed && (item.integer || item.choices);
-		space->name[space->size] = param->name;
-		space->item[space->size++] = item;
+		domain->discrete |= !item.fixed && (item.integer || item.choices);
+		domain->name[domain->size] = param->name;
+		domain->item[domain->size++] = item;
 	}
-	if (!space->size)
+	if (!domain->size)
 		bp_die("%s has no design variable: give a param bounds, as in "
 		       "'param h = 60 lower=20 upper=200'",
 		       bp_args_operand(args, 0));
 }
 
-void bp_space_free(struct bp_space *space)
+void bp_domain_free(struct bp_domain *domain)
 {
-	bp_pool_release(&space->pool);
+	bp_pool_release(&domain->pool);
 }
 
-static int set_levels(const struct bp_space_item *item, struct bp_coordinate *coordinate,
+static int set_levels(const struct bp_domain_item *item, struct bp_coordinate *coordinate,
 		      struct bp_error *e)
 {
 	if (item->choices) {
@@ -145,12 +145,12 @@ static int set_levels(const struct bp_space_item *item, struct bp_coordinate *co
 	return 0;
 }
 
-int bp_space_read(struct bp_space *space, struct bp_error *e)
+int bp_domain_read(struct bp_domain *domain, struct bp_error *e)
 {
-	for (size_t i = 0; i < space->size; i++) {
-		const struct bp_space_item *item = &space->item[i];
-		const struct bp_param *param = bp_vars_param(space->vars, item->param);
-		struct bp_coordinate *coordinate = &space->coordinate[i];
+	for (size_t i = 0; i < domain->size; i++) {
+		const struct bp_domain_item *item = &domain->item[i];
+		const struct bp_param *param = bp_vars_param(domain->vars, item->param);
+		struct bp_coordinate *coordinate = &domain->coordinate[i];
 
 		*coordinate =
 			(struct bp_coordinate){ .lower = param->lower, .upper = param->upper };
@@ -161,41 +161,41 @@ int bp_space_read(struct bp_space *space, struct bp_error *e)
 				       param->name, param->lower, param->upper);
 		else if ((item->integer || item->choices) && set_levels(item, coordinate, e) < 0)
 			return bp_fail_in(e, "design variable '%s'", param->name);
-		space->start[i] = bp_coordinate_clamp(coordinate, param->value);
+		domain->start[i] = bp_coordinate_clamp(coordinate, param->value);
 	}
 	return 0;
 }
 
-bool bp_space_bind(const struct bp_space *space, const double *design)
+bool bp_domain_bind(const struct bp_domain *domain, const double *design)
 {
 	struct bp_error ignored;
 
-	for (size_t i = 0; i < space->size; i++)
-		bp_vars_set(space->vars, space->item[i].param, design[i]);
-	return bp_vars_bind(space->vars, &ignored) == 0;
+	for (size_t i = 0; i < domain->size; i++)
+		bp_vars_set(domain->vars, domain->item[i].param, design[i]);
+	return bp_vars_bind(domain->vars, &ignored) == 0;
 }
 
 /* An input column sets its param anew for each row. */
-void bp_space_restore(const struct bp_space *space)
+void bp_domain_restore(const struct bp_domain *domain)
 {
-	for (const struct bp_space_item *item = space->item; item < space->item + space->size;
+	for (const struct bp_domain_item *item = domain->item; item < domain->item + domain->size;
 	     item++)
 		if (item->define)
-			bp_vars_set(space->vars, item->param, item->define->value);
+			bp_vars_set(domain->vars, item->param, item->define->value);
 		else
-			bp_vars_unset(space->vars, item->param);
+			bp_vars_unset(domain->vars, item->param);
 }
 
-double bp_space_unit(const struct bp_space *space, const double *design, size_t i)
+double bp_domain_unit(const struct bp_domain *domain, const double *design, size_t i)
 {
-	return bp_coordinate_unit(&space->coordinate[i], space->start[i], design[i]);
+	return bp_coordinate_unit(&domain->coordinate[i], domain->start[i], design[i]);
 }
 
-double bp_space_distance(const struct bp_space *space, const double *a, const double *b)
+double bp_domain_distance(const struct bp_domain *domain, const double *a, const double *b)
 {
 	double distance = 0;
 
-	for (size_t i = 0; i < space->size; i++)
-		distance = fmax(distance, fabs(a[i] - b[i]) / bp_space_unit(space, a, i));
+	for (size_t i = 0; i < domain->size; i++)
+		distance = fmax(distance, fabs(a[i] - b[i]) / bp_domain_unit(domain, a, i));
 	return distance;
 }

@@ -1,0 +1,37 @@
+/* domain.h: the design variables of a variables file, as --integer, --choices and --fix amend them.
+ * Part of the front end: misuse ends the process. */
+#ifndef BP_OPTIMIZE_DOMAIN_H
+#define BP_OPTIMIZE_DOMAIN_H
+
+#include "base/args.h"
+#include "optimize/solve.h"
+#include "random/vars.h"
+
+struct bp_domain {
+	struct bp_pool pool;
+	struct bp_vars *vars;
+	size_t size;
+	bool discrete;
+	const char **name;
+	struct bp_coordinate *coordinate; /* as of the last bp_domain_read */
+	double *start;
+	struct bp_domain_item *item; /* private */
+};
+
+void bp_domain_open(struct bp_domain *domain, struct bp_vars *vars, struct bp_args *args);
+void bp_domain_free(struct bp_domain *domain);
+
+/* Takes the bounds and the start from the variables as they are bound now. */
+int bp_domain_read(struct bp_domain *domain, struct bp_error *e);
+
+/* Binds the variables to a design. False if a law is invalid there. */
+bool bp_domain_bind(const struct bp_domain *domain, const double *design);
+
+/* Gives the design variables back the values they had when they were read. */
+void bp_domain_restore(const struct bp_domain *domain);
+
+/* The largest change of a variable, each in its unit at `a`. */
+double bp_domain_distance(const struct bp_domain *domain, const double *a, const double *b);
+double bp_domain_unit(const struct bp_domain *domain, const double *design, size_t i);
+
+#endif
