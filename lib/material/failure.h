@@ -25,9 +25,23 @@ struct bp_envelope {
 	double f12;
 };
 
+/* The same for BP_LANES independent cases side by side, which vector instructions take together. */
+enum { BP_LANES = 32, BP_STRENGTHS = 7 };
+
+struct bp_envelope_lanes {
+	double xt[BP_LANES], xc[BP_LANES], yt[BP_LANES], yc[BP_LANES], s[BP_LANES], st[BP_LANES];
+	double f12[BP_LANES];
+};
+
+struct bp_stress_lanes {
+	double part[3][BP_LANES];
+};
+
 struct bp_criterion {
 	const char *name; /* as in an output: tsai_wu, tsai_hill, max_stress, hashin */
 	double (*ratio)(const struct bp_envelope *envelope, const double stress[3]);
+	void (*ratios)(const struct bp_envelope_lanes *envelope,
+		       const struct bp_stress_lanes *stress, double *ratio);
 };
 
 enum { BP_CRITERION_COUNT = 4 };
@@ -37,5 +51,9 @@ extern const struct bp_criterion bp_criteria[BP_CRITERION_COUNT];
 const struct bp_criterion *bp_criterion_find(const char *name);
 
 const char *bp_envelope_set(struct bp_envelope *envelope, const struct bp_strengths *strengths);
+
+/* The strengths are in the order of struct bp_strengths. `s` is NaN where they are inadmissible. */
+void bp_envelope_set_lanes(struct bp_envelope_lanes *lanes,
+			   const double *const strength[BP_STRENGTHS]);
 
 #endif

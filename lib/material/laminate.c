@@ -57,51 +57,15 @@ void bp_laminate_shear_stiffness(size_t count, const struct bp_ply *plies, doubl
 	}
 }
 
-const char *bp_laminate_factorise(const struct bp_laminate *laminate,
-				  struct bp_laminate_factor *factor)
-{
-	double(*a)[6] = factor->ldl;
-
-	memcpy(a, laminate->abd, sizeof factor->ldl);
-	for (int k = 0; k < 6; k++) {
-		if (!(a[k][k] > 1e-14 * laminate->abd[k][k]))
-			return "the laminate's stiffness is singular";
-		a[k][k] = 1 / a[k][k];
-		for (int i = k + 1; i < 6; i++) {
-			a[i][k] = a[k][i] * a[k][k];
-			for (int j = i; j < 6; j++)
-				a[i][j] -= a[i][k] * a[k][j];
-		}
-	}
-	return NULL;
-}
-
-void bp_laminate_solve(const struct bp_laminate_factor *factor, const double resultants[6],
-		       double strains[6])
-{
-	for (int i = 0; i < 6; i++) {
-		strains[i] = resultants[i];
-		for (int k = 0; k < i; k++)
-			strains[i] -= factor->ldl[i][k] * strains[k];
-	}
-	for (int i = 5; i >= 0; i--) {
-		strains[i] *= factor->ldl[i][i];
-		for (int k = i + 1; k < 6; k++)
-			strains[i] -= factor->ldl[k][i] * strains[k];
-	}
-}
-
 /* From the 3 x 3 block of the compliance that starts at `first`; `rigidity` is h or h^3/12. */
 static struct bp_laminate_constants constants_of_block(const struct bp_laminate_factor *factor,
 						       int first, double rigidity)
 {
-	double compliance[3][6];
+	double compliance[3][6] = { { 0 } };
 
 	for (int i = 0; i < 3; i++) {
-		double unit[6] = { 0 };
-
-		unit[first + i] = 1;
-		bp_laminate_solve(factor, unit, compliance[i]);
+		compliance[i][first + i] = 1;
+		bp_laminate_solve(factor, compliance[i]);
 	}
 	const double xx = compliance[0][first], yy = compliance[1][first + 1];
 	const double xy = compliance[0][first + 1], shear = compliance[2][first + 2];

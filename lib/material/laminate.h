@@ -34,18 +34,48 @@ const char *bp_laminate_stiffness(struct bp_laminate *laminate, size_t count,
 /* Transverse shear stiffness, ordered (xz, yz), without a shear correction factor. */
 void bp_laminate_shear_stiffness(size_t count, const struct bp_ply *plies, double shear[2][2]);
 
-const char *bp_laminate_factorise(const struct bp_laminate *laminate,
-				  struct bp_laminate_factor *factor);
-void bp_laminate_solve(const struct bp_laminate_factor *factor, const double resultants[6],
-		       double strains[6]);
-
 void bp_laminate_constants(const struct bp_laminate_factor *factor, double thickness,
 			   struct bp_laminate_constants *membrane,
 			   struct bp_laminate_constants *flexural);
 
+/* The rest is inline and unrolled, so that loops over many rows can be vectorised. */
+
+/* Turns the upper triangle of [A B; B D], placed in factor->ldl, into its factors. */
+BP_INLINE void bp_laminate_factorise(struct bp_laminate_factor *factor)
+{
+#pragma GCC unroll 6
+	for (int k = 0; k < 6; k++) {
+		factor->ldl[k][k] = 1 / factor->ldl[k][k];
+#pragma GCC unroll 6
+		for (int i = k + 1; i < 6; i++) {
+			factor->ldl[i][k] = factor->ldl[k][i] * factor->ldl[k][k];
+#pragma GCC unroll 6
+			for (int j = i; j < 6; j++)
+				factor->ldl[i][j] -= factor->ldl[i][k] * factor->ldl[k][j];
+		}
+	}
+}
+
+/* Turns the resultants in x into the strains. */
+BP_INLINE void bp_laminate_solve(const struct bp_laminate_factor *factor, double x[6])
+{
+#pragma GCC unroll 6
+	for (int i = 1; i < 6; i++)
+#pragma GCC unroll 6
+		for (int k = 0; k < i; k++)
+			x[i] -= factor->ldl[i][k] * x[k];
+#pragma GCC unroll 6
+	for (int i = 5; i >= 0; i--) {
+		x[i] *= factor->ldl[i][i];
+#pragma GCC unroll 6
+		for (int k = i + 1; k < 6; k++)
+			x[i] -= factor->ldl[k][i] * x[k];
+	}
+}
+
 /* The stress in the fibre axes of `ply` at height z. */
-static inline void bp_laminate_stress(const struct bp_ply *ply, const double strains[6], double z,
-				      double stress[3])
+BP_INLINE void bp_laminate_stress(const struct bp_ply *ply, const double strains[6], double z,
+				  double stress[3])
 {
 	const double strain[3] = { strains[0] + z * strains[3], strains[1] + z * strains[4],
 				   strains[2] + z * strains[5] };

@@ -13,18 +13,9 @@ const char *bp_ply_set_moduli(struct bp_ply *ply, const struct bp_ply_moduli *mo
 		return "E2 must be positive";
 	if (!(moduli->G12 > 0 && isfinite(moduli->G12)))
 		return "G12 must be positive";
-
-	const double margin = moduli->E1 - moduli->nu12 * moduli->nu12 * moduli->E2;
-	if (!(margin > 0))
+	if (!(moduli->nu12 * moduli->nu12 * moduli->E2 < moduli->E1))
 		return "the stiffness is not positive definite: nu12^2 must be below E1/E2";
-
-	const double stiffening = moduli->E1 / margin; /* 1/(1 - nu12 nu21) */
-	ply->q11 = moduli->E1 * stiffening;
-	ply->q22 = moduli->E2 * stiffening;
-	ply->q12 = moduli->nu12 * ply->q22;
-	ply->q66 = moduli->G12;
-	ply->g13 = moduli->G13;
-	ply->g23 = moduli->G23;
+	bp_ply_reduce(ply, moduli);
 	return NULL;
 }
 
@@ -43,23 +34,6 @@ void bp_ply_set_angle(struct bp_ply *ply, double degrees)
 
 	ply->sine = turned[turn];
 	ply->cosine = turned[turn + 1];
-}
-
-/* Te' Q Te, multiplied out (Jones, Mechanics of Composite Materials, chapter 2). */
-void bp_ply_stiffness(const struct bp_ply *ply, double stiffness[3][3])
-{
-	const double cc = ply->cosine * ply->cosine, ss = ply->sine * ply->sine;
-	const double cs = ply->cosine * ply->sine;
-	const double along = ply->q11 - ply->q12 - 2 * ply->q66;
-	const double across = ply->q22 - ply->q12 - 2 * ply->q66;
-	const double mixed = (along + across) * cc * ss;
-
-	stiffness[0][0] = ply->q11 * cc + ply->q22 * ss - mixed;
-	stiffness[1][1] = ply->q11 * ss + ply->q22 * cc - mixed;
-	stiffness[2][2] = ply->q66 + mixed;
-	stiffness[0][1] = stiffness[1][0] = ply->q12 + mixed;
-	stiffness[0][2] = stiffness[2][0] = (along * cc - across * ss) * cs;
-	stiffness[1][2] = stiffness[2][1] = (along * ss - across * cc) * cs;
 }
 
 void bp_ply_shear_stiffness(const struct bp_ply *ply, double stiffness[2][2])

@@ -6,6 +6,8 @@
 #ifndef BP_MATERIAL_PLY_H
 #define BP_MATERIAL_PLY_H
 
+#include "base/simd.h"
+
 struct bp_ply_moduli {
 	double E1, E2, nu12, G12;
 	double G13, G23; /* transverse shear: copied unchecked, since only shells use them */
@@ -24,14 +26,44 @@ const char *bp_ply_set_moduli(struct bp_ply *ply, const struct bp_ply_moduli *mo
 /* Counter-clockwise from x to the fibre. Multiples of 90 degrees are exact. */
 void bp_ply_set_angle(struct bp_ply *ply, double degrees);
 
-/* Stress = stiffness * strain, both in laminate axes. */
-void bp_ply_stiffness(const struct bp_ply *ply, double stiffness[3][3]);
-
-/* The same for transverse shear, ordered (xz, yz). */
+/* The transverse shear stiffness in laminate axes, ordered (xz, yz). */
 void bp_ply_shear_stiffness(const struct bp_ply *ply, double stiffness[2][2]);
 
+/* The rest is inline, so that loops over many rows can be vectorised. */
+
+/* bp_ply_set_moduli without its checks. */
+BP_INLINE void bp_ply_reduce(struct bp_ply *ply, const struct bp_ply_moduli *moduli)
+{
+	const double stiffening = /* 1/(1 - nu12 nu21) */
+		moduli->E1 / (moduli->E1 - moduli->nu12 * moduli->nu12 * moduli->E2);
+
+	ply->q11 = moduli->E1 * stiffening;
+	ply->q22 = moduli->E2 * stiffening;
+	ply->q12 = moduli->nu12 * ply->q22;
+	ply->q66 = moduli->G12;
+	ply->g13 = moduli->G13;
+	ply->g23 = moduli->G23;
+}
+
+/* Stress = stiffness * strain, both in laminate axes: Te' Q Te, multiplied out. */
+BP_INLINE void bp_ply_stiffness(const struct bp_ply *ply, double stiffness[3][3])
+{
+	const double cc = ply->cosine * ply->cosine, ss = ply->sine * ply->sine;
+	const double cs = ply->cosine * ply->sine;
+	const double along = ply->q11 - ply->q12 - 2 * ply->q66;
+	const double across = ply->q22 - ply->q12 - 2 * ply->q66;
+	const double mixed = (along + across) * cc * ss;
+
+	stiffness[0][0] = ply->q11 * cc + ply->q22 * ss - mixed;
+	stiffness[1][1] = ply->q11 * ss + ply->q22 * cc - mixed;
+	stiffness[2][2] = ply->q66 + mixed;
+	stiffness[0][1] = stiffness[1][0] = ply->q12 + mixed;
+	stiffness[0][2] = stiffness[2][0] = (along * cc - across * ss) * cs;
+	stiffness[1][2] = stiffness[2][1] = (along * ss - across * cc) * cs;
+}
+
 /* The stress in fibre axes caused by a strain in laminate axes. */
-static inline void bp_ply_stress(const struct bp_ply *ply, const double strain[3], double stress[3])
+BP_INLINE void bp_ply_stress(const struct bp_ply *ply, const double strain[3], double stress[3])
 {
 	const double cc = ply->cosine * ply->cosine, ss = ply->sine * ply->sine;
 	const double cs = ply->cosine * ply->sine;

@@ -1,6 +1,332 @@
 /* plane_shapes.c: the shapes for plane models. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "base/error.h"
+#include "base/number.h"
+#include "mesh/lattice.h"
 #include "mesh/shape.h"
 
+enum { MAX_BLOCKS = 256, MAX_CUTS = 256 };
+
+static int read_element(const struct bp_shape_keys *keys, struct bp_lattice *lattice,
+			struct bp_error *e)
+{
+	static const char *const names[] = { "quad8", "quad4", "tri6", "tri3", "q8",
+					     "q4",    "t6",    "t3",   NULL };
+	static const enum bp_cell cells[] = { BP_QUAD8, BP_QUAD4, BP_TRI6, BP_TRI3 };
+	const int element = bp_shape_choice(keys, "element", names, e);
+	const int diagonal =
+		element < 0 ? -1 : bp_shape_choice(keys, "diagonal", bp_diagonal_names, e);
+
+	if (diagonal < 0)
+		return -1;
+	lattice->cell = cells[element % 4];
+	lattice->diagonal = (enum bp_diagonal)diagonal;
+	if (bp_shape_given(keys, "diagonal") && bp_cell_kinds[lattice->cell].corners == 4)
+		return bp_fail(e, "diagonal= applies only to triangles");
+	return 0;
+}
+
+/* ---- A rectangle of graded blocks ---- */
+
+static const struct axis_keys {
+	const char *breaks, *extent, *counts, *grading;
+} axis_keys[2] = { { "x", "width", "nx", "xgrading" }, { "y", "height", "ny", "ygrading" } };
+
+struct blocks {
+	size_t count;
+	double at[MAX_BLOCKS + 1], cells[MAX_BLOCKS], grading[MAX_BLOCKS];
+};
+
+struct rectangle {
+	size_t cells[2];
+	double *line[2]; /* the coordinates of the grid lines */
+	size_t cuts;
+	struct {
+		size_t first[2], end[2]; /* cells */
+		char name[24];
+	} cut[MAX_CUTS];
+};
+
+static int read_breaks(const struct bp_shape_keys *keys, const struct axis_keys *key,
+		       struct blocks *blocks, struct bp_error *e)
+{
+	if (bp_shape_given(keys, key->breaks) == bp_shape_given(keys, key->extent))
+		return bp_fail(e, "give either %s= or the blocks' ends %s=", key->extent,
+			       key->breaks);
+	blocks->count = 1;
+	if (bp_shape_given(keys, key->extent))
+		return bp_shape_positive(keys, key->extent, NAN, &blocks->at[1], e);
+
+	const int breaks = bp_shape_list(keys, key->breaks, 0, 2, MAX_BLOCKS + 1, blocks->at, e);
+	if (breaks < 0)
+		return -1;
+	blocks->count = (size_t)breaks - 1;
+	for (size_t b = 0; b < blocks->count; b++)
+		if (blocks->at[b + 1] <= blocks->at[b])
+			return bp_fail(e, "%s= must increase, but %g follows %g", key->breaks,
+				       blocks->at[b + 1], blocks->at[b]);
+	return 0;
+}
+
+/* A list with a value for each block, or one for all. */
+static int read_per_block(const struct bp_shape_keys *keys, const char *key, size_t blocks,
+			  double *values, struct bp_error *e)
+{
+	const int given = bp_shape_list(keys, key, 0, 1, MAX_BLOCKS, values, e);
+
+	if (given < 0)
+		return -1;
+	if (given != 1 && (size_t)given != blocks)
+		return bp_fail(e, "%s= has %d values for %zu block%s", key, given, blocks,
+			       blocks == 1 ? "" : "s");
+	for (size_t b = 0; b < blocks; b++) {
+		values[b] = values[given == 1 ? 0 : b];
+		if (values[b] <= 0)
+			return bp_fail(e, "%s= must be positive, not %g", key, values[b]);
+	}
+	return 0;
+}
+
+static int read_cells(const struct bp_shape_keys *keys, int axis, struct blocks *blocks,
+		      struct bp_error *e)
+{
+	const char *key = axis_keys[axis].counts;
+	size_t divisions[2] = { 0, 0 };
+	double size = NAN;
+
+	if (bp_shape_given(keys, key) + bp_shape_given(keys, "divisions") +
+		    bp_shape_given(keys, "size") !=
+	    1)
+		return bp_fail(e, "give one of %s=, divisions= and size=", key);
+	if (bp_shape_given(keys, key))
+		return read_per_block(keys, key, blocks->count, blocks->cells, e);
+	if (bp_shape_given(keys, "size") ? bp_shape_positive(keys, "size", NAN, &size, e) < 0
+					 : bp_shape_counts(keys, "divisions", 2, divisions, e) < 0)
+		return -1;
+	for (size_t b = 0; b < blocks->count; b++)
+		blocks->cells[b] =
+			isnan(size) ? (double)divisions[axis]
+				    : ceil((blocks->at[b + 1] - blocks->at[b]) / size * (1 - 1e-9));
+	return 0;
+}
+
+static int read_axis(const struct bp_shape_keys *keys, int axis, struct rectangle *shape,
+		     struct bp_error *e)
+{
+	const struct axis_keys *key = &axis_keys[axis];
+	const bool graded = bp_shape_given(keys, key->grading);
+	struct blocks blocks = { .count = 0 };
+	double total = 0;
+
+	if (read_breaks(keys, key, &blocks, e) < 0 || read_cells(keys, axis, &blocks, e) < 0 ||
+	    (graded && read_per_block(keys, key->grading, blocks.count, blocks.grading, e) < 0))
+		return -1;
+	for (size_t b = 0; b < blocks.count; b++) {
+		if (blocks.cells[b] != floor(blocks.cells[b]))
+			return bp_fail(e, "%s= must be whole numbers, not %g", key->counts,
+				       blocks.cells[b]);
+		total += blocks.cells[b];
+	}
+	if (bp_shape_check_size(total, e) < 0)
+		return -1;
+	shape->cells[axis] = (size_t)total;
+	double *line = shape->line[axis] = bp_alloc(shape->cells[axis] + 1, sizeof *line);
+
+	for (size_t b = 0; b < blocks.count; b++) {
+		const size_t n = (size_t)blocks.cells[b];
+
+		for (size_t i = 0; i < n; i++)
+			*line++ = blocks.at[b] +
+				  (blocks.at[b + 1] - blocks.at[b]) *
+					  bp_lattice_graded(i, n, graded ? blocks.grading[b] : 1);
+	}
+	*line = blocks.at[blocks.count];
+	return 0;
+}
+
+/* The grid line at x. Beyond the rectangle, its nearest edge will do. */
+static int find_line(const struct rectangle *shape, int axis, double x, size_t *index,
+		     struct bp_error *e)
+{
+	const double *line = shape->line[axis];
+	const size_t last = shape->cells[axis];
+	const double tolerance = 1e-9 * (line[last] - line[0]);
+
+	for (*index = 0; *index < last && line[*index] < x - tolerance;)
+		++*index;
+	if (*index > 0 && line[*index] > x + tolerance)
+		return bp_fail(e,
+			       "a cut-out ends at %s = %g, between the grid lines %g and %g; end a "
+			       "block there",
+			       axis_keys[axis].breaks, x, line[*index - 1], line[*index]);
+	return 0;
+}
+
+static int read_cuts(const struct bp_shape_keys *keys, struct rectangle *shape, struct bp_error *e)
+{
+	shape->cuts = bp_shape_given(keys, "cut");
+	if (shape->cuts > MAX_CUTS)
+		return bp_fail(e, "there are more than %d cut-outs", MAX_CUTS);
+	for (size_t k = 0; k < shape->cuts; k++) {
+		double box[4];
+
+		if (bp_shape_list(keys, "cut", k, 4, 4, box, e) < 0)
+			return -1;
+		for (int axis = 0; axis < 2; axis++) {
+			size_t *first = &shape->cut[k].first[axis], *end = &shape->cut[k].end[axis];
+
+			if (find_line(shape, axis, fmin(box[axis], box[axis + 2]), first, e) < 0 ||
+			    find_line(shape, axis, fmax(box[axis], box[axis + 2]), end, e) < 0)
+				return -1;
+			if (*first == *end)
+				return bp_fail(e, "cut=%s removes nothing; it is x1,y1,x2,y2",
+					       bp_shape_text(keys, "cut", k));
+		}
+		snprintf(shape->cut[k].name, sizeof shape->cut[k].name, "cut%zu", k + 1);
+	}
+	return 0;
+}
+
+static void rectangle_place(const void *context, size_t i, size_t j, double xy[2])
+{
+	const struct rectangle *shape = context;
+
+	xy[0] = (shape->line[0][i / 2] + shape->line[0][(i + 1) / 2]) / 2;
+	xy[1] = (shape->line[1][j / 2] + shape->line[1][(j + 1) / 2]) / 2;
+}
+
+static const char *rectangle_cut_out(const void *context, size_t i, size_t j)
+{
+	const struct rectangle *shape = context;
+
+	for (size_t k = 0; k < shape->cuts; k++)
+		if (i >= shape->cut[k].first[0] && i < shape->cut[k].end[0] &&
+		    j >= shape->cut[k].first[1] && j < shape->cut[k].end[1])
+			return shape->cut[k].name;
+	return NULL;
+}
+
+static const char *rectangle_border(const void *context, size_t i, size_t j, enum bp_side side)
+{
+	static const char *const names[] = { "bottom", "right", "top", "left" };
+
+	(void)context;
+	(void)i;
+	(void)j;
+	return names[side];
+}
+
+static int build_rectangle(const struct bp_shape_keys *keys, struct bp_mesh *mesh,
+			   struct bp_error *e)
+{
+	struct rectangle shape = { .cuts = 0 };
+	struct bp_lattice lattice = { .shape = &shape,
+				      .place = rectangle_place,
+				      .cut_out = rectangle_cut_out,
+				      .border = rectangle_border };
+	int status = -1;
+
+	if (read_element(keys, &lattice, e) == 0 && read_axis(keys, 0, &shape, e) == 0 &&
+	    read_axis(keys, 1, &shape, e) == 0 && read_cuts(keys, &shape, e) == 0) {
+		lattice.cells[0] = shape.cells[0];
+		lattice.cells[1] = shape.cells[1];
+		status = bp_lattice_build(&lattice, mesh, e);
+	}
+	free(shape.line[0]);
+	free(shape.line[1]);
+	return status;
+}
+
+/* ---- A plate with a central hole: ruled patches from eighths of the circle to half-edges ---- */
+
+struct holed_plate {
+	double half[2], radius, grading;
+	size_t around, radial; /* cells of one patch */
+	size_t patches;
+};
+
+static void holed_place(const void *context, size_t i, size_t j, double xy[2])
+{
+	/* Where the patches meet, in half-widths and half-heights. */
+	static const double seam[9][2] = { { 1, 0 },   { 1, 1 },  { 0, 1 },  { -1, 1 }, { -1, 0 },
+					   { -1, -1 }, { 0, -1 }, { 1, -1 }, { 1, 0 } };
+	const struct holed_plate *shape = context;
+	const size_t patch = j / (2 * shape->around), step = j % (2 * shape->around);
+	const double turn = (double)step / (double)(2 * shape->around);
+	const double angle = ((double)patch + turn) * BP_PI / 4;
+	const double direction[2] = { cos(angle), sin(angle) };
+	const double out = (bp_lattice_graded(i / 2, shape->radial, shape->grading) +
+			    bp_lattice_graded((i + 1) / 2, shape->radial, shape->grading)) /
+			   2;
+
+	for (int axis = 0; axis < 2; axis++) {
+		const double edge =
+			seam[patch][axis] + turn * (seam[patch + 1][axis] - seam[patch][axis]);
+		const double rim = edge == 0 ? 0 : shape->radius * direction[axis];
+
+		xy[axis] = (1 - out) * rim + out * edge * shape->half[axis];
+	}
+}
+
+static const char *holed_border(const void *context, size_t i, size_t j, enum bp_side side)
+{
+	static const char *const outer[] = { "right", "top",    "top",    "left",
+					     "left",  "bottom", "bottom", "right" };
+	const struct holed_plate *shape = context;
+
+	(void)i;
+	if (side == BP_WEST)
+		return "hole";
+	if (side == BP_EAST)
+		return outer[j / shape->around];
+	return side == BP_NORTH && shape->patches == 2 ? "left" : "bottom";
+}
+
+static int build_holed_plate(const struct bp_shape_keys *keys, struct bp_mesh *mesh,
+			     struct bp_error *e)
+{
+	static const char *const parts[] = { "whole", "half", "quarter", NULL };
+	struct holed_plate shape;
+	struct bp_lattice lattice = { .shape = &shape,
+				      .place = holed_place,
+				      .border = holed_border };
+	const int part = bp_shape_choice(keys, "part", parts, e);
+	double width, height;
+	size_t divisions[2];
+
+	if (part < 0 || read_element(keys, &lattice, e) < 0 ||
+	    bp_shape_positive(keys, "width", NAN, &width, e) < 0 ||
+	    bp_shape_positive(keys, "height", NAN, &height, e) < 0 ||
+	    bp_shape_positive(keys, "radius", NAN, &shape.radius, e) < 0 ||
+	    bp_shape_positive(keys, "grading", 1, &shape.grading, e) < 0 ||
+	    bp_shape_counts(keys, "divisions", 2, divisions, e) < 0)
+		return -1;
+	if (2 * shape.radius >= fmin(width, height))
+		return bp_fail(e, "a hole of radius %g does not fit in a plate of %g by %g",
+			       shape.radius, width, height);
+	shape.half[0] = width / 2;
+	shape.half[1] = height / 2;
+	shape.around = divisions[0];
+	shape.radial = divisions[1];
+	shape.patches = 8U >> part;
+	lattice.cells[0] = shape.radial;
+	lattice.cells[1] = shape.patches * shape.around;
+	lattice.closed = shape.patches == 8;
+	return bp_lattice_build(&lattice, mesh, e);
+}
+
 const struct bp_shape bp_plane_shapes[] = {
+	{ .name = "rectangle",
+	  .summary = "a plane rectangle of graded blocks, with cut-outs",
+	  .keys = "width height x y divisions size nx ny xgrading ygrading cut* element diagonal",
+	  .build = build_rectangle },
+	{ .name = "holed-plate",
+	  .summary = "a plane rectangle with a central round hole, or a half or quarter of one",
+	  .keys = "width height radius divisions grading part element diagonal",
+	  .build = build_holed_plate },
 	{ .name = NULL },
 };

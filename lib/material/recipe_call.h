@@ -1,0 +1,45 @@
+/* recipe_call.h: a recipe whose keys are bound to expressions of a table's columns. If any key is
+ * a vector, the recipe runs on each of its elements and the outputs are vectors too. A call that
+ * can fail returns -1 or NULL and explains in *e. */
+#ifndef BP_MATERIAL_RECIPE_CALL_H
+#define BP_MATERIAL_RECIPE_CALL_H
+
+#include "keyfile/keyfile.h"
+#include "material/recipe.h"
+#include "table/header.h"
+
+struct bp_recipe_call {
+	const struct bp_recipe *recipe;
+	const char *const *output; /* names */
+	size_t outputs;
+	bool vector;
+	size_t width; /* of each output */
+	/* Private: */
+	size_t keys;
+	struct bp_expr *expr[BP_RECIPE_MAX_KEYS]; /* NULL where the key is constant */
+	double constant[BP_RECIPE_MAX_KEYS];
+	struct bp_block values[BP_RECIPE_MAX_KEYS]; /* of the expressions, on the current rows */
+};
+
+struct bp_recipe_sink {
+	/* Element j of output k in row i goes to result[k][j][i], unless result[k] is NULL. */
+	double *const *result[BP_RECIPE_MAX_OUTPUTS];
+	/* Told, from any thread, of each row that has an element left as NaN. */
+	void (*fail)(void *context, size_t row, const char *reason);
+	void *context;
+};
+
+const struct bp_recipe *bp_recipe_find(const char *name, struct bp_error *e);
+
+/* Takes the keys of `line`. On failure, *misuse tells wrong keys from a bad value. Release the
+ * call with bp_recipe_unbind either way. */
+int bp_recipe_bind(struct bp_recipe_call *call, const struct bp_recipe *recipe,
+		   struct bp_line *line, const struct bp_scope *scope, bool *misuse,
+		   struct bp_error *e);
+void bp_recipe_unbind(struct bp_recipe_call *call);
+
+/* Evaluates one or more rows, on all threads. Returns any doubt about the first, or NULL. */
+const char *bp_recipe_run(struct bp_recipe_call *call, const struct bp_block *rows,
+			  const struct bp_recipe_sink *sink);
+
+#endif

@@ -1,0 +1,67 @@
+/* The calibration of Mazars' damage law, as a recipe. */
+#include "material/mazars.h"
+#include "material/recipe.h"
+
+enum { FC, E, NU, ED0, AT, BT, AC, BC, CALIBRATION };
+
+/* bp_mazars_calibrate checks the ranges. */
+static const struct bp_recipe_key keys[] = {
+	[FC] = { "fc", BP_POSITIVE_NUMBER },
+	[E] = { "E", .optional = true },
+	[NU] = { "nu", .optional = true },
+	[ED0] = { "ed0", .optional = true },
+	[AT] = { "At", .optional = true },
+	[BT] = { "Bt", .optional = true },
+	[AC] = { "Ac", .optional = true },
+	[BC] = { "Bc", .optional = true },
+	[CALIBRATION] = { "calibration", .choices = bp_mazars_rule_names },
+	{ NULL },
+};
+
+static struct bp_mazars law_of(const double *key)
+{
+	return (struct bp_mazars){ .fc = key[FC],
+				   .E = key[E],
+				   .nu = key[NU],
+				   .ed0 = key[ED0],
+				   .At = key[AT],
+				   .Bt = key[BT],
+				   .Ac = key[AC],
+				   .Bc = key[BC] };
+}
+
+static const char *const *outputs(const double *key, struct bp_error *e)
+{
+	static const char *const names[] = { "E",  "nu", "ed0",     "At", "Bt",
+					     "Ac", "Bc", "fc_peak", NULL };
+
+	(void)key;
+	(void)e;
+	return names;
+}
+
+static int calibrate(const double *key, double *out, struct bp_error *e)
+{
+	struct bp_mazars law = law_of(key);
+
+	if (bp_mazars_calibrate(&law, (enum bp_mazars_rule)key[CALIBRATION], e) < 0)
+		return -1;
+	const double values[] = { law.E,  law.nu, law.ed0, law.At,
+				  law.Bt, law.Ac, law.Bc,  bp_mazars_peak(&law) };
+
+	for (size_t i = 0; i < sizeof values / sizeof *values; i++)
+		out[i] = values[i];
+	return 0;
+}
+
+static const char *doubt(const double *key)
+{
+	const struct bp_mazars law = law_of(key);
+
+	return bp_mazars_unit_warning(&law);
+}
+
+const struct bp_recipe bp_concrete_recipes[] = {
+	{ "mazars", keys, outputs, calibrate, doubt },
+	{ NULL },
+};
