@@ -1,0 +1,22 @@
+/* contest.h: picks the kind of surrogate, and the transforms, by cross-validation. The work is
+ * bounded by counts, not by the clock, so the winner is the same on every run. */
+#ifndef BP_SURROGATE_CONTEST_H
+#define BP_SURROGATE_CONTEST_H
+
+#include "surrogate/surrogate.h"
+
+struct bp_contest {
+	struct bp_fit_options options; /* shared by all; the kind and its options are ignored */
+	bool fix_transform;
+	/* Told of each fit, in a fixed order and from the caller's thread. May be NULL. */
+	void (*observe)(void *context, const struct bp_surrogate *surrogate, size_t rows,
+			const struct bp_scores *scores);
+	void *context;
+};
+
+/* As bp_surrogate_fit; held_out is required. */
+struct bp_surrogate *bp_surrogate_contest(const struct bp_contest *contest,
+					  const struct bp_samples *samples, double *held_out,
+					  struct bp_error *e);
+
+#endif

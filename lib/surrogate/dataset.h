@@ -1,0 +1,28 @@
+/* dataset.h: from tables and variables files to samples. */
+#ifndef BP_SURROGATE_DATASET_H
+#define BP_SURROGATE_DATASET_H
+
+#include "base/text.h"
+#include "random/vars.h"
+#include "surrogate/samples.h"
+#include "table/table.h"
+
+/* Appends the scalars that a comma list names: a vector column gives resin[1], resin[2], ...
+ * A NULL list names every numeric column. */
+int bp_dataset_names(const struct bp_header *header, const char *list, struct bp_strings *names,
+		     struct bp_error *e);
+
+/* All the rows. `weights` may be NULL. Release the samples also after a failure. */
+int bp_dataset_samples(const struct bp_table *table, const struct bp_strings *inputs,
+		       const char *output, const char *weights, struct bp_samples *samples,
+		       struct bp_error *e);
+
+/* Quadrature nodes and weights of the inputs' laws, for an orthonormal basis. An input that is
+ * constant in `samples` needs no law. Release the result also after a failure. */
+int bp_dataset_laws(const struct bp_vars *vars, const struct bp_strings *inputs,
+		    const struct bp_samples *samples, struct bp_samples *laws, struct bp_error *e);
+
+/* The greatest magnitude of a correlation between two inputs. */
+double bp_dataset_correlation(const struct bp_samples *samples);
+
+#endif

@@ -1,0 +1,32 @@
+/* feed.h: gathers a surrogate's inputs from blocks of rows, and watches for extrapolation. */
+#ifndef BP_SURROGATE_FEED_H
+#define BP_SURROGATE_FEED_H
+
+#include "base/args.h"
+#include "surrogate/surrogate.h"
+#include "table/header.h"
+
+struct bp_feed {
+	const struct bp_surrogate *surrogate;
+	ptrdiff_t *slot;  /* per input; -1 where it has no column */
+	double *constant; /* and then its value */
+
+	/* Of the last block: the inputs, and whether each row is outside the training range. */
+	double *x;
+	bool *outside;
+
+	uint64_t rows, rows_outside;
+	struct {
+		size_t input;
+		double value, excess; /* the excess is in training ranges */
+	} farthest;
+};
+
+/* An input comes from its column, else from -D; one that was constant in training may be absent. */
+struct bp_feed *bp_feed_new(const struct bp_surrogate *surrogate, const struct bp_header *header,
+			    struct bp_args *args, struct bp_error *e);
+void bp_feed_free(struct bp_feed *feed); /* NULL is allowed */
+
+void bp_feed_gather(struct bp_feed *feed, const struct bp_block *rows);
+
+#endif

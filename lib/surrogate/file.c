@@ -1,0 +1,123 @@
+/* The surrogate file: records between a version line and a checksum. */
+#include "surrogate/surrogate.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "base/alloc.h"
+#include "base/file.h"
+#include "base/output.h"
+#include "surrogate/kind.h"
+
+#define MAGIC "betapipe-surrogate"
+enum { VERSION = 1, SEAL_SIZE = sizeof "end\t01234567\n" };
+static const size_t MOST_BYTES = (size_t)1 << 30;
+
+static void seal_of(const char *text, size_t length, char seal[SEAL_SIZE])
+{
+	snprintf(seal, SEAL_SIZE, "end\t%08x\n", (unsigned)crc32_z(0, (const Bytef *)text, length));
+}
+
+static int check_name(const char *name, struct bp_error *e)
+{
+	if (strpbrk(name, "\t\r\n"))
+		return bp_fail(e, "the column name '%s' holds a tab or a line break", name);
+	return 0;
+}
+
+int bp_surrogate_save(const struct bp_surrogate *surrogate, const char *path, struct bp_error *e)
+{
+	const struct bp_strings *inputs = &surrogate->inputs;
+	struct bp_text text = { 0 };
+	char seal[SEAL_SIZE];
+	int status = check_name(surrogate->output, e);
+
+	for (size_t j = 0; j < inputs->count && status == 0; j++)
+		status = check_name(inputs->item[j], e);
+	if (status < 0)
+		return -1;
+	bp_put_number(&text, MAGIC, VERSION);
+	bp_put_word(&text, "kind", bp_surrogate_kind_names[surrogate->kind]);
+	bp_put_word(&text, "output", surrogate->output);
+	bp_put_words(&text, "inputs", inputs->count, (const char *const *)inputs->item);
+	bp_scaling_store(&surrogate->scaling, &text);
+	bp_regressor_of(surrogate->kind)->store(surrogate->model, &text);
+	seal_of(text.data, text.length, seal);
+	bp_text_add(&text, seal);
+	status = bp_output_save(path, text.data, text.length, e);
+	bp_text_free(&text);
+	return status;
+}
+
+/* Reads the version and verifies the checksum. Returns where the last line starts. */
+static const char *check_envelope(struct bp_records *records)
+{
+	const char *text = records->next;
+	const size_t length = strlen(text), body = length - bp_min_size(length, SEAL_SIZE - 1);
+	char seal[SEAL_SIZE];
+	size_t version;
+
+	if (strncmp(text, MAGIC "\t", sizeof MAGIC) != 0) {
+		bp_error_set(records->e, "not a surrogate file, such as bp-fit writes");
+		return NULL;
+	}
+	version = bp_get_count(records, MAGIC, 1, 1000000);
+	seal_of(text, body, seal);
+	if (version > VERSION)
+		bp_error_set(records->e, "the file has version %zu, and this release reads up to %d",
+			     version, VERSION);
+	else if (strncmp(text + body, "end\t", 4) != 0)
+		bp_error_set(records->e, "the file is cut short: its last line is not the checksum");
+	else if (strcmp(text + body, seal) != 0)
+		bp_error_set(records->e, "the checksum does not match: the file was edited or damaged");
+	else
+		return text + body;
+	return NULL;
+}
+
+static void restore_names(struct bp_surrogate *surrogate, struct bp_records *records)
+{
+	struct bp_strings output = { 0 };
+
+	bp_get_words(records, "output", &output);
+	if (bp_records_require(records, output.count == 1, "expected one name"))
+		surrogate->output = bp_strdup(output.item[0]);
+	bp_strings_free(&output);
+	bp_get_words(records, "inputs", &surrogate->inputs);
+	bp_records_require(records, surrogate->inputs.count <= BP_MAX_SURROGATE_INPUTS,
+			   "too many inputs");
+}
+
+struct bp_surrogate *bp_surrogate_parse(const char *text, struct bp_error *e)
+{
+	struct bp_records records = { .next = text, .e = e };
+	const char *end = check_envelope(&records);
+	struct bp_surrogate *surrogate;
+
+	if (!end)
+		return NULL;
+	surrogate = bp_alloc(1, sizeof *surrogate);
+	surrogate->kind = (enum bp_surrogate_kind)bp_get_choice(&records, "kind", bp_surrogate_kind_names);
+	restore_names(surrogate, &records);
+	bp_scaling_restore(&surrogate->scaling, surrogate->inputs.count, &records);
+	if (!records.failed)
+		surrogate->model =
+			bp_regressor_of(surrogate->kind)->restore(&records, surrogate->scaling.varying);
+	if (bp_records_require(&records, records.next == end, "the checksum should follow"))
+		return surrogate;
+	bp_surrogate_free(surrogate);
+	return NULL;
+}
+
+struct bp_surrogate *bp_surrogate_load(const char *path, struct bp_error *e)
+{
+	char *text = bp_file_read_text(path, MOST_BYTES, e);
+	struct bp_surrogate *surrogate = text ? bp_surrogate_parse(text, e) : NULL;
+
+	if (text && !surrogate)
+		bp_error_prefix(e, "%s", path);
+	free(text);
+	return surrogate;
+}

@@ -1,0 +1,117 @@
+/* A sparse polynomial chaos expansion whose degree rises while the leave-one-out error falls
+ * (Blatman and Sudret 2011). */
+#include "surrogate/kind.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "surrogate/expansion.h"
+#include "surrogate/pursuit.h"
+
+enum { MOST_ROWS = 100000, MOST_CANDIDATES = 6000, MOST_ENTRIES = 12000000 };
+/* An odd or even function gains nothing from every second degree. */
+enum { PATIENCE = 3 };
+
+static const double WORTHWHILE = 0.98, EXACT = 1e-22;
+
+/* The richest set of candidate terms of this degree that is affordable. */
+static bool list_candidates(struct bp_expansion *expansion, size_t degree, size_t cross_degree,
+			    size_t rows)
+{
+	static const double norms[] = { 1, 0.8, 0.65, 0.5, 0.1 };
+	const size_t most = bp_max_size(bp_min_size(MOST_CANDIDATES, MOST_ENTRIES / rows),
+					expansion->inputs + 1);
+
+	for (size_t k = 0; k < BP_COUNT(norms); k++)
+		if (bp_expansion_enumerate(expansion, degree, norms[k], cross_degree, most))
+			return true;
+	return false;
+}
+
+/* NULL if the degree has too many candidates. */
+static struct bp_expansion *fit_degree(const struct bp_polynomial_options *options,
+				       const struct bp_samples *samples, double *error)
+{
+	struct bp_expansion *expansion = bp_expansion_new(options, samples);
+	const size_t d = samples->inputs;
+	double *design, *targets;
+	unsigned char *kept;
+	struct bp_sparse_fit sparse;
+
+	if (!list_candidates(expansion, options->degree, options->cross_degree, samples->rows)) {
+		bp_expansion_release(expansion);
+		return NULL;
+	}
+	design = bp_expansion_design(expansion, samples);
+	targets = bp_expansion_targets(samples);
+	sparse = bp_pursue(samples->rows, expansion->terms, design, targets);
+	kept = bp_alloc(sparse.count, d);
+	for (size_t t = 0; t < sparse.count; t++)
+		memcpy(kept + t * d, expansion->power + sparse.column[t] * d, d);
+	free(expansion->power);
+	expansion->power = kept;
+	expansion->terms = sparse.count;
+	expansion->coefficient = sparse.coefficient;
+	*error = sparse.error;
+	free(sparse.column);
+	free(design);
+	free(targets);
+	return expansion;
+}
+
+static void *fit_fold(const struct bp_fit_options *options, const struct bp_samples *samples,
+		      double *held_out, struct bp_error *e)
+{
+	double error;
+
+	(void)held_out;
+	(void)e;
+	return fit_degree(&options->polynomial, samples, &error);
+}
+
+static void *fit(const struct bp_fit_options *options, const struct bp_samples *samples,
+		 double *held_out, struct bp_error *e)
+{
+	struct bp_fit_options trial = *options;
+	struct bp_regressor of_that_degree = bp_pce_regressor;
+	struct bp_expansion *best = NULL;
+	double least = INFINITY;
+
+	for (size_t degree = 1; degree <= options->polynomial.degree && least > EXACT &&
+				(!best || degree <= best->degree + PATIENCE); degree++) {
+		double error = INFINITY;
+		struct bp_expansion *expansion;
+
+		trial.polynomial.degree = degree;
+		expansion = fit_degree(&trial.polynomial, samples, &error);
+		if (error < WORTHWHILE * least) {
+			bp_expansion_release(best);
+			best = expansion;
+			least = error;
+		} else {
+			bp_expansion_release(expansion);
+		}
+	}
+	if (!best) {
+		bp_error_set(e, "no polynomial could be fitted to these rows");
+		return NULL;
+	}
+	/* Each fold picks its own terms: the error that picked these is too hopeful to report. */
+	trial.polynomial.degree = best->degree;
+	of_that_degree.fit = fit_fold;
+	if (held_out)
+		bp_cross_validate(&of_that_degree, &trial, samples, held_out);
+	return best;
+}
+
+const struct bp_regressor bp_pce_regressor = {
+	.most_rows = MOST_ROWS,
+	.fit = fit,
+	.predict = bp_expansion_predict,
+	.describe = bp_expansion_describe,
+	.store = bp_expansion_store,
+	.restore = bp_expansion_restore,
+	.release = bp_expansion_release,
+};

@@ -1,0 +1,19 @@
+/* pursuit.h: sparse least squares by orthogonal matching pursuit. */
+#ifndef BP_SURROGATE_PURSUIT_H
+#define BP_SURROGATE_PURSUIT_H
+
+#include <stddef.h>
+
+/* The caller frees both arrays. */
+struct bp_sparse_fit {
+	size_t count;
+	size_t *column;
+	double *coefficient;
+	double error; /* the corrected leave-one-out error, as a share of the targets' squares */
+};
+
+/* Starting from column 0, adds the columns of the rows by `columns` matrix that best explain the
+ * residual, and keeps as many as give the least leave-one-out error. Scales the matrix. */
+struct bp_sparse_fit bp_pursue(size_t rows, size_t columns, double *matrix, const double *targets);
+
+#endif
