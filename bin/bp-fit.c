@@ -52,7 +52,8 @@ struct job {
 
 static struct job read_job(struct bp_args *args)
 {
-	static const char *const methods[] = { "auto", "kriging", "poly", "pce", "rbf", "grnn", "mlp", NULL };
+	static const char *const methods[] = { "auto", "kriging", "poly", "pce",
+					       "rbf",  "grnn",    "mlp",  NULL };
 	const size_t method = bp_args_choice(args, "method", methods, 0);
 	struct job job = {
 		.automatic = method == 0,
@@ -72,7 +73,8 @@ static struct job read_job(struct bp_args *args)
 
 	if (!job.rows.output)
 		bp_misuse("name the column to predict with -y");
-	fit->transform = (enum bp_transform)bp_args_choice(args, "transform", bp_transform_names, BP_IDENTITY);
+	fit->transform = (enum bp_transform)bp_args_choice(args, "transform", bp_transform_names,
+							   BP_IDENTITY);
 	fit->most_rows = bp_args_count(args, "max-rows", 0, 3, 1000000000);
 	fit->seed = bp_args_count(args, "seed", 1, 0, UINT64_MAX);
 	if (job.automatic)
@@ -101,14 +103,18 @@ static struct bp_surrogate *train(struct job *job, const struct bp_args *args,
 	job->contest.context = trace;
 	job->contest.options.logarithmic = training->logarithmic;
 	job->contest.options.polynomial.laws = job->rows.vars ? &training->laws : NULL;
-	surrogate = job->automatic ? bp_surrogate_contest(&job->contest, &training->samples, held_out, &e)
-				   : bp_surrogate_fit(&job->contest.options, &training->samples, held_out, &e);
-	bp_surrogate_name(bp_must_have(surrogate, &e), job->rows.output, (const char *const *)training->inputs.item);
+	surrogate =
+		job->automatic
+			? bp_surrogate_contest(&job->contest, &training->samples, held_out, &e)
+			: bp_surrogate_fit(&job->contest.options, &training->samples, held_out, &e);
+	bp_surrogate_name(bp_must_have(surrogate, &e), job->rows.output,
+			  (const char *const *)training->inputs.item);
 	bp_must(bp_writer_finish(trace, &e), &e);
 	return surrogate;
 }
 
-static struct bp_scores announce(const char *what, const struct bp_samples *rows, const double *predicted)
+static struct bp_scores announce(const char *what, const struct bp_samples *rows,
+				 const double *predicted)
 {
 	const struct bp_scores scores = bp_scores_of(rows->rows, rows->y, predicted);
 
@@ -119,8 +125,9 @@ static struct bp_scores announce(const char *what, const struct bp_samples *rows
 	return scores;
 }
 
-static void score(const struct job *job, const struct bp_args *args, const struct bp_training *training,
-		  const struct bp_surrogate *surrogate, const double *held_out, struct bp_text *report)
+static void score(const struct job *job, const struct bp_args *args,
+		  const struct bp_training *training, const struct bp_surrogate *surrogate,
+		  const double *held_out, struct bp_text *report)
 {
 	struct bp_scores scores = announce("cross-validated on", &training->samples, held_out);
 	struct bp_samples test = { 0 };
@@ -133,7 +140,8 @@ static void score(const struct job *job, const struct bp_args *args, const struc
 		scores = announce("tested on", &test, predicted);
 		bp_report_scores(report, "test_", test.rows, &scores);
 	}
-	bp_report_parity(args, job->parity, predicted ? &test : &training->samples, predicted ? predicted : held_out);
+	bp_report_parity(args, job->parity, predicted ? &test : &training->samples,
+			 predicted ? predicted : held_out);
 	bp_samples_free(&test);
 	free(predicted);
 }
@@ -158,7 +166,8 @@ int main(int argc, char **argv)
 	score(&job, args, &training, surrogate, held_out, &report);
 	bp_surrogate_describe(surrogate, &report);
 	if (job.sobol && !job.rows.vars &&
-	    bp_dataset_correlation(&training.samples) > 0.1 + 4 / sqrt((double)training.samples.rows))
+	    bp_dataset_correlation(&training.samples) >
+		    0.1 + 4 / sqrt((double)training.samples.rows))
 		bp_warn("the inputs are correlated, and Sobol indices take them as independent");
 	bp_report_sobol(args, job.sobol, surrogate);
 	if (job.scores || !piped)

@@ -49,23 +49,30 @@ static void score(const struct bp_surrogate *surrogate, const struct bp_args *ar
 	free(predicted);
 }
 
-static size_t add_if_asked(struct bp_filter *filter, struct bp_args *args, const char *name, const char *option)
+static size_t add_if_asked(struct bp_filter *filter, struct bp_args *args, const char *name,
+			   const char *option)
 {
 	char *full = bp_format("%s_%s", name, option);
-	const size_t slot = bp_args_flag(args, option) ? bp_filter_add(filter, full, BP_NUMBER, 1, BP_NAMED_BY_TOOL) : 0;
+	const size_t slot = bp_args_flag(args, option)
+				    ? bp_filter_add(filter, full, BP_NUMBER, 1, BP_NAMED_BY_TOOL)
+				    : 0;
 
 	free(full);
 	return slot;
 }
 
-static struct columns add_columns(struct bp_filter *filter, struct bp_args *args, const char *output)
+static struct columns add_columns(struct bp_filter *filter, struct bp_args *args,
+				  const char *output)
 {
 	const char *as = bp_args_text(args, "as", NULL), *name = as ? as : output;
 	struct columns columns;
 
 	if (!as && !*args->prefix && bp_header_find(bp_filter_input(filter), name))
-		bp_die("the table already has a column %s; name the prediction with --as or --prefix", name);
-	columns.value = bp_filter_add(filter, name, BP_NUMBER, 1, as ? BP_NAMED_BY_USER : BP_NAMED_BY_TOOL);
+		bp_die("the table already has a column %s; name the prediction with --as or "
+		       "--prefix",
+		       name);
+	columns.value =
+		bp_filter_add(filter, name, BP_NUMBER, 1, as ? BP_NAMED_BY_USER : BP_NAMED_BY_TOOL);
 	columns.sd = add_if_asked(filter, args, name, "sd");
 	columns.variance = add_if_asked(filter, args, name, "variance");
 	return columns;
@@ -83,8 +90,10 @@ static void predict_block(struct bp_filter *filter, struct bp_feed *feed, struct
 		const bool refused = outside == UNDEFINED && feed->outside[i];
 
 		if (refused || isnan(y[i])) {
-			bp_filter_fail(filter, i, refused ? "an input is outside the training range"
-							  : "an input is NaN or infinite, or has no logarithm");
+			bp_filter_fail(
+				filter, i,
+				refused ? "an input is outside the training range"
+					: "an input is NaN or infinite, or has no logarithm");
 			y[i] = NAN;
 			if (sd)
 				sd[i] = NAN;
@@ -102,7 +111,8 @@ static void predict(struct bp_surrogate *surrogate, struct bp_args *args)
 	const struct columns columns = add_columns(filter, args, surrogate->output);
 	const bool uncertain = columns.sd || columns.variance;
 	struct bp_error e;
-	struct bp_feed *feed = bp_must_have(bp_feed_new(surrogate, bp_filter_input(filter), args, &e), &e);
+	struct bp_feed *feed =
+		bp_must_have(bp_feed_new(surrogate, bp_filter_input(filter), args, &e), &e);
 	struct bp_block rows;
 
 	if (uncertain && !bp_surrogate_has_sd(surrogate))
@@ -115,8 +125,10 @@ static void predict(struct bp_surrogate *surrogate, struct bp_args *args)
 		predict_block(filter, feed, columns, outside, &rows);
 	bp_filter_finish(filter);
 	if (outside == WARN && feed->rows_outside)
-		bp_warn("%" PRIu64 " of %" PRIu64 " rows lie outside the training range; the farthest "
-			"has %s = %g, against %g to %g", feed->rows_outside, feed->rows,
+		bp_warn("%" PRIu64 " of %" PRIu64
+			" rows lie outside the training range; the farthest "
+			"has %s = %g, against %g to %g",
+			feed->rows_outside, feed->rows,
 			surrogate->inputs.item[feed->farthest.input], feed->farthest.value,
 			surrogate->scaling.input[feed->farthest.input].trained.least,
 			surrogate->scaling.input[feed->farthest.input].trained.most);

@@ -25,7 +25,8 @@ static void breed(const struct bp_box_problem *problem, const double *mother, co
 		double gene = mother[j] + share * (father[j] - mother[j]);
 
 		if (bp_rng_uniform(rng) < MUTATION_RATE)
-			gene += width * (problem->upper[j] - problem->lower[j]) * bp_rng_normal(rng);
+			gene += width * (problem->upper[j] - problem->lower[j]) *
+				bp_rng_normal(rng);
 		child[j] = fmin(fmax(gene, problem->lower[j]), problem->upper[j]);
 	}
 }
@@ -43,11 +44,13 @@ double bp_minimise_genetic(const struct bp_box_problem *problem, size_t populati
 		genes[k] = problem->lower[k % d] +
 			   bp_rng_uniform(rng) * (problem->upper[k % d] - problem->lower[k % d]);
 	for (size_t generation = 0; generation < generations; generation++) {
-		const double width = MUTATION_WIDTH * (1 - (double)generation / (double)generations);
+		const double width =
+			MUTATION_WIDTH * (1 - (double)generation / (double)generations);
 
 		memcpy(genes, x, d * sizeof *x);
 		for (size_t i = 0; i < population; i++) {
-			const double value = problem->objective(problem->context, genes + i * d, NULL);
+			const double value =
+				problem->objective(problem->context, genes + i * d, NULL);
 
 			cost[i] = isfinite(value) ? value : INFINITY;
 			if (cost[i] < least) {

@@ -10,7 +10,8 @@
 #include "base/text.h"
 
 const struct bp_option bp_kind_options[] = {
-	{ 0, "kernel", "NAME", "kriging: gaussian, exponential, matern32, matern52 (default), power" },
+	{ 0, "kernel", "NAME",
+	  "kriging: gaussian, exponential, matern32, matern52 (default), power" },
 	{ 0, "power", "P", "kriging: the exponent of the power kernel, up to 2 (1.5)" },
 	{ 0, "trend", "NAME", "kriging: zero, constant (default), linear, squares, quadratic" },
 	{ 0, "isotropic", NULL, "kriging: one correlation length for all inputs" },
@@ -66,7 +67,8 @@ void bp_length_search_arguments(struct bp_args *args, struct bp_kriging_options 
 
 	if (bounds) {
 		if (count != 2 || bounds[0] >= bounds[1])
-			bp_misuse("--length-bounds takes a shorter and a longer length, as in 0.1,10");
+			bp_misuse("--length-bounds takes a shorter and a longer length, as in "
+				  "0.1,10");
 		options->shortest = bounds[0];
 		options->longest = bounds[1];
 	}
@@ -90,10 +92,12 @@ static double *kriging_arguments(struct bp_args *args, struct bp_kriging_options
 {
 	double *length = positive_numbers(args, "length", &options->lengths);
 
-	options->kernel = (enum bp_gp_kernel)bp_args_choice(args, "kernel", bp_gp_kernel_names, options->kernel);
+	options->kernel = (enum bp_gp_kernel)bp_args_choice(args, "kernel", bp_gp_kernel_names,
+							    options->kernel);
 	if (options->kernel == BP_GP_POWER)
 		options->power = bp_args_number(args, "power", options->power, 0.1, 2);
-	options->trend = (enum bp_trend)bp_args_choice(args, "trend", bp_trend_names, options->trend);
+	options->trend =
+		(enum bp_trend)bp_args_choice(args, "trend", bp_trend_names, options->trend);
 	options->restricted = bp_args_flag(args, "restricted");
 	options->known_trend = bp_args_flag(args, "known-trend");
 	options->length = length;
@@ -121,7 +125,8 @@ static void network_arguments(struct bp_args *args, struct bp_network_options *o
 		options->layers = layers;
 	}
 	free(units);
-	options->activation = (enum bp_activation)bp_args_choice(args, "activation", bp_activation_names, BP_TANH);
+	options->activation = (enum bp_activation)bp_args_choice(args, "activation",
+								 bp_activation_names, BP_TANH);
 	options->epochs = bp_args_count(args, "epochs", options->epochs, 1, 10000000);
 	options->patience = bp_args_count(args, "patience", options->patience, 1, 10000000);
 	options->restarts = bp_args_count(args, "restarts", options->restarts, 0, 10000);
@@ -133,7 +138,8 @@ static void radial_arguments(struct bp_args *args, struct bp_fit_options *option
 	struct bp_radial_options *radial = &options->radial;
 
 	if (options->kind == BP_RBF) {
-		radial->shape = (enum bp_radial_shape)bp_args_choice(args, "shape", bp_radial_shape_names, BP_RADIAL_CUBIC);
+		radial->shape = (enum bp_radial_shape)bp_args_choice(
+			args, "shape", bp_radial_shape_names, BP_RADIAL_CUBIC);
 		radial->smoothing = bp_args_number(args, "smoothing", NAN, 0, 1e6);
 	}
 	if (options->kind == BP_GRNN || radial->shape >= BP_RADIAL_GAUSSIAN)
@@ -150,8 +156,10 @@ double *bp_kind_arguments(struct bp_args *args, struct bp_fit_options *options)
 		return kriging_arguments(args, &options->kriging);
 	}
 	if (kind == BP_POLY || kind == BP_PCE) {
-		polynomial->degree = bp_args_count(args, "degree", polynomial->degree, kind == BP_PCE, BP_MAX_DEGREE);
-		polynomial->cross_degree = bp_args_count(args, "cross-degree", polynomial->cross_degree, 0, BP_MAX_DEGREE);
+		polynomial->degree = bp_args_count(args, "degree", polynomial->degree,
+						   kind == BP_PCE, BP_MAX_DEGREE);
+		polynomial->cross_degree = bp_args_count(
+			args, "cross-degree", polynomial->cross_degree, 0, BP_MAX_DEGREE);
 	}
 	if (kind == BP_RBF || kind == BP_GRNN)
 		radial_arguments(args, options);

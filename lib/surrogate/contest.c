@@ -72,7 +72,9 @@ static void run_entry(void *context, size_t index, size_t worker)
 	const struct bp_samples *samples = round->samples;
 	const struct bp_fit_options *options = &entry->options;
 	/* Kriging's lengths are tuned on the rows that then score it. */
-	const size_t tuned = options->kind != BP_KRIGING ? 0 : options->kriging.isotropic ? 1 : samples->inputs;
+	const size_t tuned = options->kind != BP_KRIGING  ? 0
+			     : options->kriging.isotropic ? 1
+							  : samples->inputs;
 
 	(void)worker;
 	entry->held_out = bp_alloc(samples->rows, sizeof(double));
@@ -93,8 +95,10 @@ static struct entry *run(struct round *round)
 	bp_parallel(round->count - round->done, run_entry, round);
 	for (struct entry *entry = round->entry; entry < round->entry + round->count; entry++) {
 		if (entry >= round->entry + round->done && entry->surrogate && contest->observe)
-			contest->observe(contest->context, entry->surrogate, round->samples->rows, &entry->scores);
-		if (entry->handicapped + EXACT * (range.most - range.least) < MARGIN * best->handicapped)
+			contest->observe(contest->context, entry->surrogate, round->samples->rows,
+					 &entry->scores);
+		if (entry->handicapped + EXACT * (range.most - range.least) <
+		    MARGIN * best->handicapped)
 			best = entry;
 	}
 	round->done = round->count;
@@ -121,7 +125,8 @@ static bool *positive_inputs(const struct bp_samples *samples)
 	bool *positive = bp_alloc(samples->inputs, sizeof *positive), any = false;
 
 	for (size_t j = 0; j < samples->inputs; j++) {
-		const struct bp_range range = bp_range_of(samples->rows, samples->x + j * samples->rows);
+		const struct bp_range range =
+			bp_range_of(samples->rows, samples->x + j * samples->rows);
 
 		/* An input that comes this near to zero may well reach it in use. */
 		positive[j] = range.least > 0.02 * range.most;

@@ -50,7 +50,8 @@ int bp_dataset_names(const struct bp_header *header, const char *list, struct bp
 	return status;
 }
 
-static int copy_column(const struct bp_table *table, const char *name, double *to, struct bp_error *e)
+static int copy_column(const struct bp_table *table, const char *name, double *to,
+		       struct bp_error *e)
 {
 	const double *values = bp_table_numbers(table, name, e);
 
@@ -77,7 +78,8 @@ int bp_dataset_samples(const struct bp_table *table, const struct bp_strings *in
 		return -1;
 	for (size_t i = 0; i < n; i++)
 		if (samples->weight[i] < 0)
-			return bp_fail(e, "row %zu has the negative weight %g", i + 1, samples->weight[i]);
+			return bp_fail(e, "row %zu has the negative weight %g", i + 1,
+				       samples->weight[i]);
 	return 0;
 }
 
@@ -100,7 +102,9 @@ int bp_dataset_laws(const struct bp_vars *vars, const struct bp_strings *inputs,
 	enum { NODES = 1201, REACH = 12 };
 	const size_t d = bp_vars_dimension(vars);
 	double *x = bp_alloc(NODES * d, sizeof *x);
-	int status = bp_vars_independent(vars) ? 0 : bp_fail(e, "a chaos expansion needs independent variables");
+	int status = bp_vars_independent(vars)
+			     ? 0
+			     : bp_fail(e, "a chaos expansion needs independent variables");
 
 	*laws = bp_samples_new(NODES, inputs->count);
 	for (size_t i = 0; i < NODES; i++) {
@@ -112,7 +116,8 @@ int bp_dataset_laws(const struct bp_vars *vars, const struct bp_strings *inputs,
 	}
 	bp_vars_from_normal(vars, NODES, x, NODES, x, NODES);
 	for (size_t j = 0; j < inputs->count && status == 0; j++) {
-		const struct bp_range range = bp_range_of(samples->rows, samples->x + j * samples->rows);
+		const struct bp_range range =
+			bp_range_of(samples->rows, samples->x + j * samples->rows);
 		const ptrdiff_t variable = find_variable(vars, inputs->item[j], e);
 
 		if (variable >= 0)
@@ -131,6 +136,8 @@ double bp_dataset_correlation(const struct bp_samples *samples)
 
 	for (size_t j = 0; j < samples->inputs; j++)
 		for (size_t k = 0; k < j; k++)
-			greatest = fmax(greatest, fabs(gsl_stats_correlation(samples->x + j * n, 1, samples->x + k * n, 1, n)));
+			greatest = fmax(greatest,
+					fabs(gsl_stats_correlation(samples->x + j * n, 1,
+								   samples->x + k * n, 1, n)));
 	return greatest;
 }

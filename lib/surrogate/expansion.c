@@ -79,7 +79,8 @@ static bool extend(const struct enumeration *list, size_t first, size_t sum, dou
 	expansion->power = bp_grow(expansion->power, expansion->terms, d);
 	memcpy(expansion->power + expansion->terms++ * d, list->power, d);
 	for (size_t j = first; j < d && room >= 1; j++) {
-		for (size_t k = 1; k <= list->degree && expansion->b[j * expansion->degree + k - 1] > 0; k++) {
+		for (size_t k = 1;
+		     k <= list->degree && expansion->b[j * expansion->degree + k - 1] > 0; k++) {
 			const double left = room - pow((double)k, list->q);
 
 			if (left < 0 || (sum > 0 && sum + k > list->cross_degree))
@@ -197,7 +198,8 @@ BP_VECTORISED static void sum_terms(const struct bp_expansion *expansion, size_t
 void bp_expansion_predict(const void *model, size_t n, const double *x, double *y)
 {
 	const struct bp_expansion *expansion = model;
-	double *term = bp_resize(NULL, n * (1 + expansion->inputs * expansion->degree), sizeof *term);
+	double *term =
+		bp_resize(NULL, n * (1 + expansion->inputs * expansion->degree), sizeof *term);
 
 	tabulate(expansion, n, x, n, term + n);
 	sum_terms(expansion, n, term + n, term, y);
@@ -235,7 +237,8 @@ void bp_expansion_sobol(const struct bp_expansion *expansion, double *first, dou
 	}
 }
 
-void bp_expansion_describe(const void *model, const struct bp_scaling *scaling, struct bp_text *text)
+void bp_expansion_describe(const void *model, const struct bp_scaling *scaling,
+			   struct bp_text *text)
 {
 	const struct bp_expansion *expansion = model;
 	size_t degree = 0;
@@ -250,7 +253,8 @@ void bp_expansion_describe(const void *model, const struct bp_scaling *scaling, 
 	bp_put_number(text, "degree", (double)degree);
 	bp_put_number(text, "terms", (double)expansion->terms);
 	if (scaling->transform == BP_IDENTITY) {
-		bp_put_number(text, "mean", scaling->mean + scaling->sd * expansion->coefficient[0]);
+		bp_put_number(text, "mean",
+			      scaling->mean + scaling->sd * expansion->coefficient[0]);
 		bp_put_number(text, "sd", scaling->sd * sqrt(variance_of(expansion)));
 	}
 }
@@ -287,7 +291,8 @@ void *bp_expansion_restore(struct bp_records *records, size_t inputs)
 		return expansion;
 	expansion->power = bp_alloc(expansion->terms, inputs);
 	for (size_t k = 0; k < expansion->terms * inputs; k++)
-		if (bp_records_require(records, bp_number_is_whole(powers[k], 0, (double)expansion->degree),
+		if (bp_records_require(records,
+				       bp_number_is_whole(powers[k], 0, (double)expansion->degree),
 				       "a power is not a whole number up to the degree"))
 			expansion->power[k] = (unsigned char)powers[k];
 	expansion->coefficient = bp_get_numbers(records, "coefficients", expansion->terms);

@@ -34,7 +34,8 @@ void bp_expansion_sobol(const struct bp_expansion *expansion, double *first, dou
 
 /* The members of struct bp_regressor. */
 void bp_expansion_predict(const void *model, size_t n, const double *x, double *y);
-void bp_expansion_describe(const void *model, const struct bp_scaling *scaling, struct bp_text *text);
+void bp_expansion_describe(const void *model, const struct bp_scaling *scaling,
+			   struct bp_text *text);
 void bp_expansion_store(const void *model, struct bp_text *text);
 void *bp_expansion_restore(struct bp_records *records, size_t inputs);
 void bp_expansion_release(void *model);

@@ -66,12 +66,15 @@ static const char *check_envelope(struct bp_records *records)
 	version = bp_get_count(records, MAGIC, 1, 1000000);
 	seal_of(text, body, seal);
 	if (version > VERSION)
-		bp_error_set(records->e, "the file has version %zu, and this release reads up to %d",
-			     version, VERSION);
+		bp_error_set(records->e,
+			     "the file has version %zu, and this release reads up to %d", version,
+			     VERSION);
 	else if (strncmp(text + body, "end\t", 4) != 0)
-		bp_error_set(records->e, "the file is cut short: its last line is not the checksum");
+		bp_error_set(records->e,
+			     "the file is cut short: its last line is not the checksum");
 	else if (strcmp(text + body, seal) != 0)
-		bp_error_set(records->e, "the checksum does not match: the file was edited or damaged");
+		bp_error_set(records->e,
+			     "the checksum does not match: the file was edited or damaged");
 	else
 		return text + body;
 	return NULL;
@@ -99,12 +102,13 @@ struct bp_surrogate *bp_surrogate_parse(const char *text, struct bp_error *e)
 	if (!end)
 		return NULL;
 	surrogate = bp_alloc(1, sizeof *surrogate);
-	surrogate->kind = (enum bp_surrogate_kind)bp_get_choice(&records, "kind", bp_surrogate_kind_names);
+	surrogate->kind =
+		(enum bp_surrogate_kind)bp_get_choice(&records, "kind", bp_surrogate_kind_names);
 	restore_names(surrogate, &records);
 	bp_scaling_restore(&surrogate->scaling, surrogate->inputs.count, &records);
 	if (!records.failed)
-		surrogate->model =
-			bp_regressor_of(surrogate->kind)->restore(&records, surrogate->scaling.varying);
+		surrogate->model = bp_regressor_of(surrogate->kind)
+					   ->restore(&records, surrogate->scaling.varying);
 	if (bp_records_require(&records, records.next == end, "the checksum should follow"))
 		return surrogate;
 	bp_surrogate_free(surrogate);

@@ -45,8 +45,10 @@ void bp_cross_validate(const struct bp_regressor *regressor, const struct bp_fit
 		       const struct bp_samples *samples, double *held_out)
 {
 	size_t *order = bp_samples_order(samples->rows, options->seed);
-	struct validation v = { regressor, options, samples, order,
-				bp_min_size(options->folds, samples->rows), held_out };
+	struct validation v = {
+		regressor, options, samples, order, bp_min_size(options->folds, samples->rows),
+		held_out
+	};
 
 	bp_parallel(v.folds, validate_fold, &v);
 	free(order);

@@ -144,8 +144,11 @@ static int factorise_firmly(struct bp_gp *gp, struct bp_error *e)
 
 	while (!factorise(gp)) {
 		if (gp->nugget > fmax(asked, 1e-2))
-			return bp_fail(e, "the rows do not determine a %s trend: an input takes too few "
-				       "values, or follows from the others", bp_trend_names[gp->trend]);
+			return bp_fail(
+				e,
+				"the rows do not determine a %s trend: an input takes too few "
+				"values, or follows from the others",
+				bp_trend_names[gp->trend]);
 		gp->nugget = fmax(10 * gp->nugget, LEAST_NUGGET);
 	}
 	return 0;
@@ -163,14 +166,19 @@ static void solve(struct bp_gp *gp)
 	double half_log_det = 0;
 
 	memcpy(gp->alpha, gp->y, gp->n * sizeof *gp->y);
-	cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, gp->factor, n, gp->alpha, 1);
+	cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, gp->factor, n,
+		    gp->alpha, 1);
 	if (p > 0) {
-		cblas_dgemv(CblasColMajor, CblasTrans, n, p, 1, gp->q, n, gp->alpha, 1, 0, gp->beta, 1);
-		cblas_dgemv(CblasColMajor, CblasNoTrans, n, p, -1, gp->q, n, gp->beta, 1, 1, gp->alpha, 1);
-		cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, p, gp->t, p, gp->beta, 1);
+		cblas_dgemv(CblasColMajor, CblasTrans, n, p, 1, gp->q, n, gp->alpha, 1, 0, gp->beta,
+			    1);
+		cblas_dgemv(CblasColMajor, CblasNoTrans, n, p, -1, gp->q, n, gp->beta, 1, 1,
+			    gp->alpha, 1);
+		cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, p, gp->t, p,
+			    gp->beta, 1);
 	}
 	gp->misfit = bp_ordered_dot(gp->n, gp->alpha, gp->alpha);
-	cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, gp->factor, n, gp->alpha, 1);
+	cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, gp->factor, n,
+		    gp->alpha, 1);
 
 	gp->variance = gp->noise > 0 ? gp->noise * gp->noise / gp->nugget
 				     : fmax(gp->misfit / freedom(gp), LEAST_VARIANCE);
@@ -208,10 +216,11 @@ static void form_sensitivity(struct bp_gp *gp)
 		cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, n, p, 1,
 			    gp->factor, n, gp->q, n);
 	LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', n, gp->factor, n);
-	cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, 1, 1 / gp->variance, gp->alpha, n, -1,
-		    gp->factor, n);
+	cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, 1, 1 / gp->variance, gp->alpha, n,
+		    -1, gp->factor, n);
 	if (p > 0)
-		cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, p, 1, gp->q, n, 1, gp->factor, n);
+		cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, p, 1, gp->q, n, 1,
+			    gp->factor, n);
 }
 
 void bp_gp_gradient(struct bp_gp *gp, double *gradient)

@@ -1,6 +1,7 @@
 /* gp.h: a Gaussian process with a polynomial trend, conditioned on points: the algebra of Kriging
  * (Sacks, Welch, Mitchell and Wynn 1989). With the correlation matrix R + nugget I = L L', the
- * trend's regressors F and L^-1 F = Q T, everything is triangular solves. Matrices are by column. */
+ * trend's regressors F and L^-1 F = Q T, everything is triangular solves. Matrices are by column.
+ */
 #ifndef BP_SURROGATE_GP_H
 #define BP_SURROGATE_GP_H
 

@@ -62,8 +62,8 @@ static void whiten(const struct bp_gp *gp, const struct block *block)
 		    gp->factor, n, block->r, n);
 	if (p == 0)
 		return;
-	cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasTrans, CblasNonUnit, p, m, 1, gp->t, p,
-		    block->f, p);
+	cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasTrans, CblasNonUnit, p, m, 1, gp->t,
+		    p, block->f, p);
 	cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, p, m, n, -1, gp->q, n, block->r, n, 1,
 		    block->f, p);
 }
@@ -80,8 +80,9 @@ void bp_gp_predict(const struct bp_gp *gp, size_t m, const double *x, double *me
 	for (size_t i = 0; variance && i < m; i++) {
 		const double *v = block.r + i * gp->n, *w = block.f + i * gp->terms;
 
-		variance[i] = gp->variance * fmax(0, 1 - bp_ordered_dot(gp->n, v, v) +
-						  bp_ordered_dot(uncertain_terms(gp), w, w));
+		variance[i] =
+			gp->variance * fmax(0, 1 - bp_ordered_dot(gp->n, v, v) +
+						       bp_ordered_dot(uncertain_terms(gp), w, w));
 	}
 	block_free(&block);
 }
@@ -100,8 +101,8 @@ void bp_gp_covariance(const struct bp_gp *gp, size_t m, const double *x, double 
 	for (size_t i = 0; i < m; i++)
 		bp_squared_distances(m, gp->d, stretched, m, stretched + i, m, covariance + i * m);
 	bp_correlate(gp->kernel, gp->power, m * m, covariance, NULL);
-	cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, size, size, n, -gp->variance, block.r, n,
-		    block.r, n, gp->variance, covariance, size);
+	cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, size, size, n, -gp->variance, block.r,
+		    n, block.r, n, gp->variance, covariance, size);
 	if (p > 0)
 		cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, size, size, p, gp->variance,
 			    block.f, p, block.f, p, 1, covariance, size);

@@ -34,7 +34,8 @@ static double given_length(const struct bp_kriging_options *options, size_t j)
 static void set_parameters(const struct search *s, const double *x)
 {
 	for (size_t j = 0; j < s->gp->d; j++)
-		s->gp->length[j] = s->lengths ? exp(x[s->lengths > 1 ? j : 0]) : given_length(s->options, j);
+		s->gp->length[j] =
+			s->lengths ? exp(x[s->lengths > 1 ? j : 0]) : given_length(s->options, j);
 	if (s->problem.dimension > s->lengths)
 		s->gp->nugget = exp(x[s->lengths]);
 }
@@ -66,17 +67,21 @@ static void search_open(struct search *s, const struct bp_kriging_options *optio
 
 	*s = (struct search){
 		.options = options,
-		.lengths = options->fix_lengths ? 0 : options->isotropic ? 1 : d,
+		.lengths = options->fix_lengths ? 0
+			   : options->isotropic ? 1
+						: d,
 		.best = room,
 		.trial = room + (d + 1),
 		.lower = room + 2 * (d + 1),
 		.upper = room + 3 * (d + 1),
 		.gradient = room + 4 * (d + 1),
 	};
-	s->problem = (struct bp_box_problem){ s->lengths + (options->fit_nugget || options->noise > 0),
-					      s->lower, s->upper, objective, s };
+	s->problem =
+		(struct bp_box_problem){ s->lengths + (options->fit_nugget || options->noise > 0),
+					 s->lower, s->upper, objective, s };
 	for (size_t j = 0; j < d; j++) {
-		const struct bp_range range = bp_range_of(samples->rows, samples->x + j * samples->rows);
+		const struct bp_range range =
+			bp_range_of(samples->rows, samples->x + j * samples->rows);
 
 		s->extent = fmax(s->extent, range.most - range.least);
 	}
@@ -137,7 +142,8 @@ static void search_globally(const struct search *s, double tolerance, uint64_t s
 	for (size_t restart = 0; restart < s->options->restarts; restart++) {
 		for (size_t j = 0; j < s->problem.dimension; j++)
 			s->trial[j] = start[j] + (j < s->lengths ? 1 : 4) * bp_rng_normal(&rng);
-		keep_if_better(s, bp_minimise_local(&s->problem, tolerance, SEARCH_CALLS, s->trial), &least);
+		keep_if_better(s, bp_minimise_local(&s->problem, tolerance, SEARCH_CALLS, s->trial),
+			       &least);
 	}
 	free(start);
 }
@@ -157,9 +163,13 @@ static void maximise_likelihood(struct search *s, const struct bp_samples *sampl
 {
 	const struct bp_kriging_options *options = s->options;
 	const size_t spare = 2 * bp_trend_terms(options->trend, samples->inputs);
-	const size_t few = spare + bp_max_size(SEARCH_ROWS, bp_min_size(REFINE_ROWS / 4, SEARCH_ROWS_PER_INPUT * samples->inputs));
+	const size_t few =
+		spare +
+		bp_max_size(SEARCH_ROWS,
+			    bp_min_size(REFINE_ROWS / 4, SEARCH_ROWS_PER_INPUT * samples->inputs));
 	const bool large = samples->rows > 3 * few / 2;
-	const bool only_refine = options->lengths && !options->restarts && !options->genetic && s->lengths;
+	const bool only_refine =
+		options->lengths && !options->restarts && !options->genetic && s->lengths;
 
 	if (!large || !only_refine) {
 		use_rows(s, samples, large ? few : samples->rows, seed);
@@ -179,7 +189,8 @@ struct bp_gp *bp_gp_train(const struct bp_kriging_options *options,
 
 	if (samples->rows < terms + 2) {
 		bp_error_set(e, "a %s trend in %zu inputs needs %zu distinct rows; there are %zu",
-			     bp_trend_names[options->trend], samples->inputs, terms + 2, samples->rows);
+			     bp_trend_names[options->trend], samples->inputs, terms + 2,
+			     samples->rows);
 		return NULL;
 	}
 	if (options->lengths > 1 && options->lengths != samples->inputs) {

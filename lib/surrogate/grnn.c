@@ -32,7 +32,7 @@ static double estimate(const struct grnn *grnn, const double *point, size_t stri
 #pragma omp simd reduction(min : nearest)
 	for (size_t i = 0; i < grnn->n; i++)
 		nearest = weight[i] < nearest ? weight[i] : nearest;
-	/* Relative to the nearest row, so that the weights cannot all underflow. */
+		/* Relative to the nearest row, so that the weights cannot all underflow. */
 #pragma omp simd
 	for (size_t i = 0; i < grnn->n; i++)
 		weight[i] = scale * (weight[i] - nearest);
@@ -52,7 +52,8 @@ static double best_spread(struct grnn trial, double *weight)
 
 		trial.spread = WIDEST * sqrt((double)trial.d) * pow(NARROWING, k);
 		for (size_t i = 0; i < trial.n; i += step)
-			squares += pow(estimate(&trial, trial.x + i, trial.n, i, weight) - trial.y[i], 2);
+			squares += pow(
+				estimate(&trial, trial.x + i, trial.n, i, weight) - trial.y[i], 2);
 		if (squares < least * (1 - 1e-6)) {
 			least = squares;
 			best = trial.spread;
@@ -130,4 +131,5 @@ static void release(void *model)
 	free(grnn);
 }
 
-const struct bp_regressor bp_grnn_regressor = { MOST_ROWS, fit, predict, describe, store, restore, release };
+const struct bp_regressor bp_grnn_regressor = { MOST_ROWS, fit,     predict, describe,
+						store,     restore, release };

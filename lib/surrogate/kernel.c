@@ -21,7 +21,8 @@ BP_VECTORISED static void add_squares(size_t n, const double *x, double centre, 
 BP_VECTORISED static void add_four_squares(size_t n, const double *x, size_t stride,
 					   const double *centre, size_t step, double *r2)
 {
-	const double c0 = centre[0], c1 = centre[step], c2 = centre[2 * step], c3 = centre[3 * step];
+	const double c0 = centre[0], c1 = centre[step], c2 = centre[2 * step],
+		     c3 = centre[3 * step];
 
 #pragma omp simd
 	for (size_t i = 0; i < n; i++) {
@@ -80,7 +81,9 @@ BP_VECTORISED static void slopes(enum bp_gp_kernel kernel, double power, size_t 
 		for (size_t i = 0; i < n; i++)
 			slope[i] = r2[i] > 0 ? -order * minus_a[i] / r2[i] * decay[i] : 0;
 	} else {
-		const double constant = kernel == BP_GP_MATERN52 ? 5.0 / 3 : kernel == BP_GP_MATERN32 ? 3 : 1;
+		const double constant = kernel == BP_GP_MATERN52   ? 5.0 / 3
+					: kernel == BP_GP_MATERN32 ? 3
+								   : 1;
 		const double linear = kernel == BP_GP_MATERN52 ? 5.0 / 3 : 0;
 
 #pragma omp simd

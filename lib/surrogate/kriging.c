@@ -37,7 +37,8 @@ static void describe(const void *model, const struct bp_scaling *scaling, struct
 	bp_put_number(text, "nugget", gp->nugget);
 	bp_put_number(text, "variance", gp->variance * scaling->sd * scaling->sd);
 	bp_put_number(text, "relative_variance", gp->variance);
-	bp_put_number(text, "log_likelihood", gp->log_likelihood - (double)freedom * log(scaling->sd));
+	bp_put_number(text, "log_likelihood",
+		      gp->log_likelihood - (double)freedom * log(scaling->sd));
 }
 
 static void store(const void *model, struct bp_text *text)
@@ -86,4 +87,5 @@ static void release(void *model)
 	bp_gp_free(model);
 }
 
-const struct bp_regressor bp_kriging_regressor = { MOST_ROWS, fit, predict, describe, store, restore, release };
+const struct bp_regressor bp_kriging_regressor = { MOST_ROWS, fit,     predict, describe,
+						   store,     restore, release };

@@ -43,7 +43,8 @@ static double linearise(const struct training *t)
 	bp_network_evaluate(&t->network, t->rows.rows, t->rows.x, t->residual, t->jacobian);
 	for (size_t i = 0; i < t->rows.rows; i++)
 		t->residual[i] = t->rows.y[i] - t->residual[i];
-	cblas_dgemv(CblasColMajor, CblasTrans, n, w, 1, t->jacobian, n, t->residual, 1, 0, t->gradient, 1);
+	cblas_dgemv(CblasColMajor, CblasTrans, n, w, 1, t->jacobian, n, t->residual, 1, 0,
+		    t->gradient, 1);
 	cblas_dsyrk(CblasColMajor, CblasLower, order == w ? CblasTrans : CblasNoTrans, order,
 		    order == w ? n : w, 1, t->jacobian, n, 0, t->gram, order);
 	memcpy(t->start, t->network.weight, t->weights * sizeof *t->start);
@@ -58,7 +59,8 @@ static bool step(const struct training *t)
 	for (size_t k = 0; k < t->order; k++)
 		t->factor[k * t->order + k] += t->damping;
 	cblas_dcopy(order, order == w ? t->gradient : t->residual, 1, t->solution, 1);
-	if (LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'L', order, 1, t->factor, order, t->solution, order))
+	if (LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'L', order, 1, t->factor, order, t->solution,
+			       order))
 		return false;
 	cblas_dcopy(w, t->start, 1, t->network.weight, 1);
 	if (order == w)
@@ -74,7 +76,8 @@ static bool run_epoch(struct training *t)
 {
 	const double error = linearise(t);
 
-	if (2 * cblas_dnrm2((int)t->weights, t->gradient, 1) / (double)t->rows.rows < LEAST_GRADIENT)
+	if (2 * cblas_dnrm2((int)t->weights, t->gradient, 1) / (double)t->rows.rows <
+	    LEAST_GRADIENT)
 		return false;
 	while (!step(t) || !(mean_square_error(&t->network, &t->rows) < error)) {
 		t->damping *= 10;
@@ -85,7 +88,8 @@ static bool run_epoch(struct training *t)
 	return true;
 }
 
-/* Trains from the present weights, and copies to `best` any that beat `least` on the watched rows. */
+/* Trains from the present weights, and copies to `best` any that beat `least` on the watched rows.
+ */
 static void train(struct training *t, const struct bp_network_options *options, double *best,
 		  double *least)
 {
@@ -186,7 +190,8 @@ static void *restore(struct bp_records *records, size_t inputs)
 {
 	struct bp_network *network = bp_alloc(1, sizeof *network);
 
-	network->activation = (enum bp_activation)bp_get_choice(records, "activation", bp_activation_names);
+	network->activation =
+		(enum bp_activation)bp_get_choice(records, "activation", bp_activation_names);
 	network->layers = 1 + bp_get_count(records, "layers", 1, BP_MAX_HIDDEN_LAYERS);
 	network->width[0] = inputs;
 	for (size_t l = 1; l < network->layers; l++)
@@ -205,4 +210,5 @@ static void release(void *model)
 	free(network);
 }
 
-const struct bp_regressor bp_mlp_regressor = { MOST_ROWS, fit, predict, describe, store, restore, release };
+const struct bp_regressor bp_mlp_regressor = { MOST_ROWS, fit,     predict, describe,
+					       store,     restore, release };

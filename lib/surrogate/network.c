@@ -103,11 +103,13 @@ static void backward(const struct bp_network *network, size_t n, size_t nodes, c
 			memcpy(jacobian + w * n, own, n * sizeof *own);
 			for (size_t k = 0; k < from; k++) {
 				multiply(n, own, signal + (in + k) * n, jacobian + (w + 1 + k) * n);
-				add_scaled(n, network->weight[w + 1 + k], own, delta + (in + k) * n);
+				add_scaled(n, network->weight[w + 1 + k], own,
+					   delta + (in + k) * n);
 			}
 		}
 		for (size_t i = in * n; i < out * n; i++)
-			delta[i] *= (network->activation == BP_TANH ? 1 + signal[i] : signal[i]) * (1 - signal[i]);
+			delta[i] *= (network->activation == BP_TANH ? 1 + signal[i] : signal[i]) *
+				    (1 - signal[i]);
 		out = in;
 	}
 	free(delta);

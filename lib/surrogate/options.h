@@ -11,9 +11,26 @@
 
 enum bp_surrogate_kind { BP_KRIGING, BP_POLY, BP_PCE, BP_RBF, BP_GRNN, BP_MLP };
 enum bp_transform { BP_IDENTITY, BP_LOG, BP_RECIPROCAL, BP_SQRT, BP_ASINH };
-enum bp_gp_kernel { BP_GP_GAUSSIAN, BP_GP_EXPONENTIAL, BP_GP_MATERN32, BP_GP_MATERN52, BP_GP_POWER };
-enum bp_trend { BP_TREND_ZERO, BP_TREND_CONSTANT, BP_TREND_LINEAR, BP_TREND_SQUARES, BP_TREND_QUADRATIC };
-enum bp_radial_shape { BP_RADIAL_CUBIC, BP_RADIAL_THIN_PLATE, BP_RADIAL_GAUSSIAN, BP_RADIAL_MULTIQUADRIC };
+enum bp_gp_kernel {
+	BP_GP_GAUSSIAN,
+	BP_GP_EXPONENTIAL,
+	BP_GP_MATERN32,
+	BP_GP_MATERN52,
+	BP_GP_POWER
+};
+enum bp_trend {
+	BP_TREND_ZERO,
+	BP_TREND_CONSTANT,
+	BP_TREND_LINEAR,
+	BP_TREND_SQUARES,
+	BP_TREND_QUADRATIC
+};
+enum bp_radial_shape {
+	BP_RADIAL_CUBIC,
+	BP_RADIAL_THIN_PLATE,
+	BP_RADIAL_GAUSSIAN,
+	BP_RADIAL_MULTIQUADRIC
+};
 enum bp_activation { BP_TANH, BP_LOGISTIC };
 
 extern const char *const bp_surrogate_kind_names[], *const bp_transform_names[];

@@ -80,7 +80,8 @@ static void *fit(const struct bp_fit_options *options, const struct bp_samples *
 	double least = INFINITY;
 
 	for (size_t degree = 1; degree <= options->polynomial.degree && least > EXACT &&
-				(!best || degree <= best->degree + PATIENCE); degree++) {
+				(!best || degree <= best->degree + PATIENCE);
+	     degree++) {
 		double error = INFINITY;
 		struct bp_expansion *expansion;
 

@@ -26,7 +26,8 @@ static void leave_one_out(const struct bp_samples *samples, const double *q, siz
 			held_out[i] -= q[t * n + i] * q[t * n + i];
 	for (size_t i = 0; i < n; i++)
 		held_out[i] = held_out[i] > 1e-10
-				      ? samples->y[i] - residual[i] / sqrt(samples->weight[i]) / held_out[i]
+				      ? samples->y[i] -
+						residual[i] / sqrt(samples->weight[i]) / held_out[i]
 				      : NAN;
 }
 
@@ -44,9 +45,12 @@ static int solve(struct bp_expansion *expansion, const struct bp_samples *sample
 	LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'U', p, p, q, n, r, p);
 	for (size_t t = 0; t < terms; t++)
 		if (!(fabs(r[t * terms + t]) > DEPENDENT_TERM * fabs(r[0])))
-			status = bp_fail(e, "the rows do not determine all %zu terms of the polynomial: "
-					 "lower the degree, leave out an input that follows from the "
-					 "others, or use pce, which picks its terms", terms);
+			status = bp_fail(
+				e,
+				"the rows do not determine all %zu terms of the polynomial: "
+				"lower the degree, leave out an input that follows from the "
+				"others, or use pce, which picks its terms",
+				terms);
 	if (status == 0) {
 		LAPACKE_dorgqr(LAPACK_COL_MAJOR, n, p, p, q, n, tau);
 		cblas_dgemv(CblasColMajor, CblasTrans, n, p, 1, q, n, y, 1, 0, c, 1);
@@ -68,12 +72,19 @@ static void *fit(const struct bp_fit_options *options, const struct bp_samples *
 	const size_t most = bp_min_size(MOST_TERMS, MOST_ENTRIES / samples->rows);
 	struct bp_expansion *expansion = bp_expansion_new(polynomial, samples);
 
-	if (!bp_expansion_enumerate(expansion, polynomial->degree, 1, polynomial->cross_degree, most))
-		bp_error_set(e, "degree %zu in %zu inputs has more than %zu terms, the most for %zu rows; "
-			     "pce picks those that matter", polynomial->degree, samples->inputs, most, samples->rows);
+	if (!bp_expansion_enumerate(expansion, polynomial->degree, 1, polynomial->cross_degree,
+				    most))
+		bp_error_set(
+			e,
+			"degree %zu in %zu inputs has more than %zu terms, the most for %zu rows; "
+			"pce picks those that matter",
+			polynomial->degree, samples->inputs, most, samples->rows);
 	else if (expansion->terms > samples->rows)
-		bp_error_set(e, "degree %zu in %zu inputs has %zu terms and needs as many distinct rows; "
-			     "there are %zu", polynomial->degree, samples->inputs, expansion->terms, samples->rows);
+		bp_error_set(
+			e,
+			"degree %zu in %zu inputs has %zu terms and needs as many distinct rows; "
+			"there are %zu",
+			polynomial->degree, samples->inputs, expansion->terms, samples->rows);
 	else if (solve(expansion, samples, held_out, e) == 0)
 		return expansion;
 	bp_expansion_release(expansion);

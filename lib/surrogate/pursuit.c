@@ -97,7 +97,8 @@ static void follow_path(struct pursuit *p, struct bp_sparse_fit *fit)
 
 struct bp_sparse_fit bp_pursue(size_t rows, size_t columns, double *matrix, const double *targets)
 {
-	const size_t most = bp_min_size(bp_min_size(columns, MOST_CHOSEN), bp_max_size(rows - 1, 1));
+	const size_t most =
+		bp_min_size(bp_min_size(columns, MOST_CHOSEN), bp_max_size(rows - 1, 1));
 	double *norm = bp_alloc(columns, sizeof *norm);
 	struct pursuit p = {
 		.n = rows,

@@ -99,7 +99,8 @@ static void try_form(struct bp_radial_options form, const struct bp_samples *sam
 {
 	double *held_out = bp_alloc(samples->rows, sizeof *held_out);
 	struct rbf *rbf = solve(form, samples, held_out);
-	const double error = rbf ? bp_scores_of(samples->rows, samples->y, held_out).rmse : INFINITY;
+	const double error =
+		rbf ? bp_scores_of(samples->rows, samples->y, held_out).rmse : INFINITY;
 
 	if (error < 0.99 * *least) {
 		*least = error;
@@ -116,16 +117,20 @@ static struct bp_radial_options choose_form(const struct bp_fit_options *options
 	static const double smoothings[] = { 0, 1e-10, 1e-7, 1e-5, 1e-3, 1e-2, 0.1, 1 };
 	static const double spreads[] = { 0.05, 0.1, 0.2, 0.4, 0.8, 1.6 };
 	const struct bp_radial_options asked = options->radial;
-	const bool scale_free = asked.shape == BP_RADIAL_CUBIC || asked.shape == BP_RADIAL_THIN_PLATE;
+	const bool scale_free =
+		asked.shape == BP_RADIAL_CUBIC || asked.shape == BP_RADIAL_THIN_PLATE;
 	const size_t widths = isnan(asked.spread) && !scale_free ? BP_COUNT(spreads) : 1;
 	const size_t ridges = isnan(asked.smoothing) ? BP_COUNT(smoothings) : 1;
-	struct bp_samples subset = bp_samples_subset(samples, SEARCH_ROWS + samples->inputs, options->seed);
+	struct bp_samples subset =
+		bp_samples_subset(samples, SEARCH_ROWS + samples->inputs, options->seed);
 	struct bp_radial_options form = asked, best = asked;
 	double least = INFINITY;
 
 	for (size_t k = 0; k < widths * ridges; k++) {
 		if (isnan(asked.spread))
-			form.spread = scale_free ? 1 : spreads[k / ridges] * sqrt((double)samples->inputs);
+			form.spread = scale_free
+					      ? 1
+					      : spreads[k / ridges] * sqrt((double)samples->inputs);
 		if (isnan(asked.smoothing))
 			form.smoothing = smoothings[k % ridges];
 		if (k == 0)
@@ -152,7 +157,8 @@ static void *fit(const struct bp_fit_options *options, const struct bp_samples *
 	       form.smoothing < 1e-4)
 		form.smoothing = fmax(1e-10, 100 * form.smoothing);
 	if (!rbf)
-		bp_error_set(e, "the equations of rbf are singular: an input follows from the others, "
+		bp_error_set(e,
+			     "the equations of rbf are singular: an input follows from the others, "
 			     "or this spread needs more smoothing");
 	return rbf;
 }
@@ -195,7 +201,8 @@ static void *restore(struct bp_records *records, size_t inputs)
 	struct rbf *rbf = bp_alloc(1, sizeof *rbf);
 
 	rbf->d = inputs;
-	rbf->form.shape = (enum bp_radial_shape)bp_get_choice(records, "shape", bp_radial_shape_names);
+	rbf->form.shape =
+		(enum bp_radial_shape)bp_get_choice(records, "shape", bp_radial_shape_names);
 	rbf->form.spread = bp_get_number(records, "spread", DBL_MIN, DBL_MAX);
 	rbf->form.smoothing = bp_get_number(records, "smoothing", 0, DBL_MAX);
 	rbf->n = bp_get_count(records, "rows", 1, MOST_ROWS);
@@ -204,4 +211,5 @@ static void *restore(struct bp_records *records, size_t inputs)
 	return rbf;
 }
 
-const struct bp_regressor bp_rbf_regressor = { MOST_ROWS, fit, predict, describe, store, restore, release };
+const struct bp_regressor bp_rbf_regressor = { MOST_ROWS, fit,     predict, describe,
+					       store,     restore, release };

@@ -105,7 +105,8 @@ double *bp_get_numbers(struct bp_records *records, const char *name, size_t coun
 		if (!isfinite(values[i]))
 			at = NULL;
 	}
-	if (bp_records_require(records, at && *at == '\n', "not the expected count of finite numbers"))
+	if (bp_records_require(records, at && *at == '\n',
+			       "not the expected count of finite numbers"))
 		return values;
 	free(values);
 	return NULL;
@@ -117,7 +118,8 @@ double bp_get_number(struct bp_records *records, const char *name, double least,
 	const double value = values ? values[0] : least;
 
 	free(values);
-	return bp_records_require(records, value >= least && value <= most, "out of range") ? value : least;
+	return bp_records_require(records, value >= least && value <= most, "out of range") ? value
+											    : least;
 }
 
 size_t bp_get_count(struct bp_records *records, const char *name, size_t least, size_t most)

@@ -15,7 +15,8 @@ void bp_report_scores(struct bp_text *records, const char *prefix, size_t rows,
 		      const struct bp_scores *scores)
 {
 	static const char *const names[] = { "rows", "r2", "rmse", "mae", "max_error" };
-	const double values[] = { (double)rows, scores->r2, scores->rmse, scores->mae, scores->max_error };
+	const double values[] = { (double)rows, scores->r2, scores->rmse, scores->mae,
+				  scores->max_error };
 
 	for (size_t k = 0; k < BP_COUNT(names); k++) {
 		bp_text_add(records, prefix);
@@ -40,8 +41,11 @@ static double *add_record(struct bp_header *header, double *row, const char *rec
 			*cell = bp_word(fields.item[k]);
 	}
 	bp_must((int)bp_header_add(header, fields.item[0],
-				   !numeric ? BP_WORD : fields.count > 2 ? BP_VECTOR : BP_NUMBER,
-				   fields.count - 1, &e), &e);
+				   !numeric           ? BP_WORD
+				   : fields.count > 2 ? BP_VECTOR
+						      : BP_NUMBER,
+				   fields.count - 1, &e),
+		&e);
 	bp_strings_free(&fields);
 	return row;
 }
@@ -76,7 +80,9 @@ static void read_test_rows(const struct bp_surrogate *surrogate, const struct bp
 	struct bp_error e;
 
 	for (size_t j = 0; j < surrogate->inputs.count; j++)
-		bp_strings_add(&inputs, surrogate->scaling.input[j].span > 0 ? surrogate->inputs.item[j] : surrogate->output);
+		bp_strings_add(&inputs, surrogate->scaling.input[j].span > 0
+						? surrogate->inputs.item[j]
+						: surrogate->output);
 	if (bp_dataset_samples(table, &inputs, surrogate->output, NULL, rows, &e) < 0)
 		bp_die("%s: %s", name, e.text);
 	bp_strings_free(&inputs);
@@ -97,7 +103,8 @@ double *bp_report_test(const struct bp_surrogate *surrogate, const struct bp_arg
 	if (rows->rows == 0)
 		bp_die("%s: no row has a value in every column", name);
 	if (dropped)
-		bp_warn("%s: left out %zu of %zu rows, which lack a value", name, dropped, dropped + rows->rows);
+		bp_warn("%s: left out %zu of %zu rows, which lack a value", name, dropped,
+			dropped + rows->rows);
 	predicted = bp_alloc(rows->rows, sizeof *predicted);
 	bp_surrogate_predict(surrogate, rows->rows, rows->x, predicted, NULL);
 	return predicted;
@@ -150,7 +157,11 @@ void bp_report_sobol(const struct bp_args *args, const char *path,
 	for (size_t j = 0, k = 0; j < scaling->inputs; j++) {
 		if (!(scaling->input[j].span > 0))
 			continue;
-		bp_must(bp_write_row(writer, (double[]){ bp_word(surrogate->inputs.item[j]), first[k], total[k] }, &e), &e);
+		bp_must(bp_write_row(writer,
+				     (double[]){ bp_word(surrogate->inputs.item[j]), first[k],
+						 total[k] },
+				     &e),
+			&e);
 		k++;
 	}
 	bp_must(bp_writer_finish(writer, &e), &e);
@@ -159,7 +170,9 @@ void bp_report_sobol(const struct bp_args *args, const char *path,
 
 struct bp_writer *bp_report_entries(const struct bp_args *args, const char *path)
 {
-	static const char *const names[] = { "candidate", "rows", "r2", "rmse", "mae", "max_error" };
+	static const char *const names[] = {
+		"candidate", "rows", "r2", "rmse", "mae", "max_error"
+	};
 
 	return open_table(args, path, names, BP_COUNT(names), 1);
 }
@@ -168,7 +181,8 @@ void bp_report_entry(void *context, const struct bp_surrogate *surrogate, size_t
 		     const struct bp_scores *scores)
 {
 	char *title = bp_report_title(surrogate);
-	const double row[] = { bp_word(title), (double)rows, scores->r2, scores->rmse, scores->mae, scores->max_error };
+	const double row[] = { bp_word(title), (double)rows, scores->r2,
+			       scores->rmse,   scores->mae,  scores->max_error };
 	struct bp_error e;
 
 	bp_progress("%s: R2 %.5g on %zu rows", title, scores->r2, rows);
@@ -186,11 +200,13 @@ char *bp_report_title(const struct bp_surrogate *surrogate)
 	if (surrogate->kind == BP_KRIGING) {
 		const struct bp_gp *gp = surrogate->model;
 
-		bp_text_printf(&title, "kernel %s, trend %s, ", bp_gp_kernel_names[gp->kernel], bp_trend_names[gp->trend]);
+		bp_text_printf(&title, "kernel %s, trend %s, ", bp_gp_kernel_names[gp->kernel],
+			       bp_trend_names[gp->trend]);
 	} else if (surrogate->kind == BP_POLY || surrogate->kind == BP_PCE) {
 		const struct bp_expansion *expansion = surrogate->model;
 
-		bp_text_printf(&title, "%zu terms up to degree %zu, ", expansion->terms, expansion->degree);
+		bp_text_printf(&title, "%zu terms up to degree %zu, ", expansion->terms,
+			       expansion->degree);
 	}
 	for (size_t j = 0; j < surrogate->scaling.inputs; j++)
 		logarithmic |= surrogate->scaling.input[j].logarithmic;

@@ -145,7 +145,8 @@ size_t bp_samples_merge_repeats(struct bp_samples *samples)
 	qsort(line, n, sizeof *line, by_place);
 	for (size_t a = 0; a < n; a++)
 		for (size_t b = a + 1; b < n && samples->weight[line[a].row] > 0 &&
-				       line[b].place - line[a].place <= reach; b++)
+				       line[b].place - line[a].place <= reach;
+		     b++)
 			merge_if_same(samples, span, line[a].row, line[b].row);
 	free(line);
 	free(span);

@@ -114,7 +114,9 @@ static int fit_output(struct bp_scaling *scaling, size_t n, const double *y, str
 	if (!varies(range))
 		return 0;
 	for (size_t i = 0; i < n; i++)
-		squares += pow((bp_transformed(scaling, y[i]) - scaling->mean) / (range.most - range.least), 2);
+		squares += pow((bp_transformed(scaling, y[i]) - scaling->mean) /
+				       (range.most - range.least),
+			       2);
 	scaling->sd = (range.most - range.least) * sqrt(squares / (double)n);
 	return isfinite(scaling->sd) ? 0 : bp_fail(e, "the range of the output overflows");
 }
@@ -131,8 +133,8 @@ int bp_scaling_fit(struct bp_scaling *scaling, const struct bp_fit_options *opti
 		.asinh_scale = 1,
 	};
 	if (options->transform == BP_ASINH)
-		scaling->asinh_scale =
-			options->asinh_scale > 0 ? options->asinh_scale : median_magnitude(n, samples->y);
+		scaling->asinh_scale = options->asinh_scale > 0 ? options->asinh_scale
+								: median_magnitude(n, samples->y);
 	for (size_t j = 0; j < samples->inputs; j++) {
 		scaling->input[j].trained = bp_range_of(n, samples->x + j * n);
 		if (fit_input(&scaling->input[j], options, j, e) < 0)
@@ -172,7 +174,8 @@ struct bp_samples bp_scale_samples(const struct bp_scaling *scaling,
 	bp_scale_inputs(scaling, samples->rows, samples->x, samples->rows, scaled.x);
 	for (size_t i = 0; i < samples->rows; i++) {
 		if (scaling->sd > 0)
-			scaled.y[i] = (bp_transformed(scaling, samples->y[i]) - scaling->mean) / scaling->sd;
+			scaled.y[i] = (bp_transformed(scaling, samples->y[i]) - scaling->mean) /
+				      scaling->sd;
 		scaled.weight[i] = samples->weight[i];
 	}
 	return scaled;
@@ -216,7 +219,8 @@ void bp_scaling_restore(struct bp_scaling *scaling, size_t inputs, struct bp_rec
 		free(fields);
 	}
 	bp_records_require(records, scaling->varying > 0, "no input varies");
-	scaling->transform = (enum bp_transform)bp_get_choice(records, "transform", bp_transform_names);
+	scaling->transform =
+		(enum bp_transform)bp_get_choice(records, "transform", bp_transform_names);
 	scaling->asinh_scale = bp_get_number(records, "asinh-scale", DBL_MIN, DBL_MAX);
 	scaling->mean = bp_get_number(records, "mean", -DBL_MAX, DBL_MAX);
 	scaling->sd = bp_get_number(records, "sd", 0, DBL_MAX);

@@ -51,8 +51,10 @@ static struct bp_surrogate *fit_all(const struct bp_fit_options *options,
 
 	surrogate->kind = options->kind;
 	if (samples->rows < LEAST_ROWS)
-		bp_error_set(e, "a fit needs at least %d distinct rows with a value in every column; "
-			     "there are %zu", LEAST_ROWS, samples->rows);
+		bp_error_set(e,
+			     "a fit needs at least %d distinct rows with a value in every column; "
+			     "there are %zu",
+			     LEAST_ROWS, samples->rows);
 	else if (samples->rows > most)
 		bp_error_set(e, "%s takes at most %zu rows, not %zu",
 			     bp_surrogate_kind_names[options->kind], most, samples->rows);
@@ -125,7 +127,8 @@ bool bp_surrogate_has_sd(const struct bp_surrogate *surrogate)
 int bp_surrogate_prepare_sd(struct bp_surrogate *surrogate, struct bp_error *e)
 {
 	if (!bp_surrogate_has_sd(surrogate))
-		return bp_fail(e, "only kriging has a prediction variance, and this surrogate is %s",
+		return bp_fail(e,
+			       "only kriging has a prediction variance, and this surrogate is %s",
 			       bp_surrogate_kind_names[surrogate->kind]);
 	return bp_gp_prepare_variance(surrogate->model, e);
 }
@@ -178,7 +181,8 @@ void bp_surrogate_predict(const struct bp_surrogate *surrogate, size_t n, const 
 	for (size_t i = 0; i < n && scaling->transform != BP_IDENTITY; i++) {
 		if (sd)
 			sd[i] = fabs(bp_untransform(scaling, y[i] + sd[i]) -
-				     bp_untransform(scaling, y[i] - sd[i])) / 2;
+				     bp_untransform(scaling, y[i] - sd[i])) /
+				2;
 		y[i] = bp_untransform(scaling, y[i]);
 	}
 }

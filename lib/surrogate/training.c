@@ -8,7 +8,8 @@
 #include "surrogate/dataset.h"
 #include "surrogate/options.h"
 
-static struct bp_strings names_of(const struct bp_header *header, const char *list, const char *option)
+static struct bp_strings names_of(const struct bp_header *header, const char *list,
+				  const char *option)
 {
 	struct bp_strings names = { 0 };
 	struct bp_error e;
@@ -16,14 +17,17 @@ static struct bp_strings names_of(const struct bp_header *header, const char *li
 	if (bp_dataset_names(header, list, &names, &e) < 0)
 		bp_die("%s: %s", option, e.text);
 	if (names.count > BP_MAX_SURROGATE_INPUTS)
-		bp_die("a surrogate takes at most %d inputs, not %zu", BP_MAX_SURROGATE_INPUTS, names.count);
+		bp_die("a surrogate takes at most %d inputs, not %zu", BP_MAX_SURROGATE_INPUTS,
+		       names.count);
 	return names;
 }
 
-static struct bp_strings choose_inputs(const struct bp_training_spec *spec, const struct bp_header *header)
+static struct bp_strings choose_inputs(const struct bp_training_spec *spec,
+				       const struct bp_header *header)
 {
 	struct bp_strings named = names_of(header, spec->inputs, "--inputs");
-	struct bp_strings excluded = names_of(header, spec->exclude ? spec->exclude : spec->output, "--exclude");
+	struct bp_strings excluded =
+		names_of(header, spec->exclude ? spec->exclude : spec->output, "--exclude");
 	struct bp_strings inputs = { 0 };
 
 	if (spec->inputs && bp_strings_has(&named, spec->output))
@@ -32,7 +36,8 @@ static struct bp_strings choose_inputs(const struct bp_training_spec *spec, cons
 	if (spec->weights && !spec->inputs)
 		bp_strings_add(&excluded, spec->weights);
 	for (size_t j = 0; j < named.count; j++)
-		if (!bp_strings_has(&excluded, named.item[j]) && !bp_strings_has(&inputs, named.item[j]))
+		if (!bp_strings_has(&excluded, named.item[j]) &&
+		    !bp_strings_has(&inputs, named.item[j]))
 			bp_strings_add(&inputs, named.item[j]);
 	if (inputs.count == 0)
 		bp_die("the table has no numeric column to serve as an input for %s", spec->output);
@@ -43,10 +48,12 @@ static struct bp_strings choose_inputs(const struct bp_training_spec *spec, cons
 
 static struct bp_range range_of_input(const struct bp_training *training, size_t j)
 {
-	return bp_range_of(training->samples.rows, training->samples.x + j * training->samples.rows);
+	return bp_range_of(training->samples.rows,
+			   training->samples.x + j * training->samples.rows);
 }
 
-static void choose_logarithms(struct bp_training *training, const struct bp_header *header, const char *list)
+static void choose_logarithms(struct bp_training *training, const struct bp_header *header,
+			      const char *list)
 {
 	struct bp_strings names = names_of(header, list, "--log-inputs");
 
@@ -57,8 +64,8 @@ static void choose_logarithms(struct bp_training *training, const struct bp_head
 	for (size_t j = 0; j < training->inputs.count; j++) {
 		training->logarithmic[j] = bp_strings_has(&names, training->inputs.item[j]);
 		if (training->logarithmic[j] && range_of_input(training, j).least <= 0)
-			bp_die("%s goes down to %g, which has no logarithm", training->inputs.item[j],
-			       range_of_input(training, j).least);
+			bp_die("%s goes down to %g, which has no logarithm",
+			       training->inputs.item[j], range_of_input(training, j).least);
 	}
 	bp_strings_free(&names);
 }
@@ -71,13 +78,16 @@ static void clean(struct bp_training *training, const char *output)
 
 	for (size_t j = 0; j < training->inputs.count; j++)
 		if (range_of_input(training, j).least > range_of_input(training, j).most)
-			bp_die("the input %s has no value in any row; --exclude leaves it out", training->inputs.item[j]);
+			bp_die("the input %s has no value in any row; --exclude leaves it out",
+			       training->inputs.item[j]);
 	training->dropped = bp_samples_drop_undefined(&training->samples);
 	training->merged = bp_samples_merge_repeats(&training->samples);
 	if (training->dropped)
-		bp_warn("left out %zu of %zu rows, which hold NaN or infinity or have no weight", training->dropped, rows);
+		bp_warn("left out %zu of %zu rows, which hold NaN or infinity or have no weight",
+			training->dropped, rows);
 	if (training->merged)
-		bp_note("averaged %zu of %zu rows with an earlier row at the same inputs", training->merged, rows);
+		bp_note("averaged %zu of %zu rows with an earlier row at the same inputs",
+			training->merged, rows);
 	if (training->samples.rows < 2)
 		return;
 	for (size_t j = 0; j < training->inputs.count; j++)
@@ -118,7 +128,9 @@ struct bp_training bp_training_load(const struct bp_training_spec *spec, const s
 	if (bp_header_slot(table->header, spec->output, &e) < 0)
 		bp_die("-y: %s", e.text);
 	training.inputs = choose_inputs(spec, table->header);
-	bp_must(bp_dataset_samples(table, &training.inputs, spec->output, spec->weights, &training.samples, &e), &e);
+	bp_must(bp_dataset_samples(table, &training.inputs, spec->output, spec->weights,
+				   &training.samples, &e),
+		&e);
 	clean(&training, spec->output);
 	if (spec->log_inputs)
 		choose_logarithms(&training, table->header, spec->log_inputs);

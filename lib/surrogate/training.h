@@ -23,7 +23,8 @@ struct bp_training {
 	size_t dropped, merged;
 };
 
-struct bp_training bp_training_load(const struct bp_training_spec *spec, const struct bp_args *args);
+struct bp_training bp_training_load(const struct bp_training_spec *spec,
+				    const struct bp_args *args);
 void bp_training_free(struct bp_training *training);
 
 #endif

@@ -1,0 +1,272 @@
+#include "reliability/learner.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "reliability/point.h"
+
+enum { BOX_POINTS = 2000, DESIGN_CANDIDATES = 2000 };
+
+/* The first runs reach this far beyond the root of the dimension. */
+static const double FIRST_REACH = 3;
+
+void bp_runs_add(struct bp_runs *runs, const double *u, const double *x, const double *g)
+{
+	const size_t d = runs->d, at = runs->count++;
+
+	runs->u = bp_grow(runs->u, at, d * sizeof *u);
+	runs->x = bp_grow(runs->x, at, d * sizeof *x);
+	runs->g = bp_grow(runs->g, at, runs->modes * sizeof *g);
+	bp_point_copy(d, runs->u + at * d, u);
+	bp_point_copy(d, runs->x + at * d, x);
+	for (size_t k = 0; k < runs->modes; k++)
+		runs->g[at * runs->modes + k] = g[k];
+}
+
+void bp_runs_free(struct bp_runs *runs)
+{
+	free(runs->u);
+	free(runs->x);
+	free(runs->g);
+	*runs = (struct bp_runs){ .d = runs->d, .modes = runs->modes };
+}
+
+struct bp_learn_options bp_learn_defaults(enum bp_learn_method method)
+{
+	struct bp_learn_options options = {
+		.method = method,
+		.seed = 1,
+		.batch = 1,
+		.max_calls = 1000,
+		.tolerance = 0.1,
+		.cov = 0.01,
+		.population = 20000,
+		.kriging = bp_fit_defaults(BP_KRIGING).kriging,
+		.infill = { .validation = 30,
+			    .interval = 0.99999,
+			    .least_r2 = 0.975,
+			    .rmse_change = 0.005,
+			    .most_added = 60 },
+	};
+
+	options.kriging.kernel = BP_GP_GAUSSIAN;
+	options.kriging.known_trend = method == BP_LEARN_INFILL;
+	options.kriging.restarts = 2;
+	return options;
+}
+
+void bp_learner_give_up(struct bp_learner *l, const char *format, ...)
+{
+	va_list arguments;
+
+	if (l->stopped)
+		return;
+	l->stopped = true;
+	va_start(arguments, format);
+	vsnprintf(l->result->trouble.text, sizeof l->result->trouble.text, format, arguments);
+	va_end(arguments);
+}
+
+size_t bp_learner_affordable(struct bp_learner *l, size_t wanted)
+{
+	if (wanted > 0 && l->calls >= l->options->max_calls)
+		bp_learner_give_up(l, "the surrogate is still uncertain at the limit of %zu calls",
+				   l->options->max_calls);
+	return l->stopped ? 0 : bp_min_size(wanted, l->options->max_calls - l->calls);
+}
+
+void bp_learner_run(struct bp_learner *l, size_t n, const double *points)
+{
+	const struct bp_function *f = l->problem->function;
+	const size_t d = l->d, first = l->runs->count;
+	double *u, *values, *x, g[BP_SYSTEM_MAX_MODES];
+
+	n = bp_learner_affordable(l, n);
+	if (n == 0)
+		return;
+	u = bp_points_new(n, d);
+	values = bp_points_new(n, l->modes);
+	x = bp_points_new(1, d);
+	for (size_t k = 0; k < n * d; k++)
+		u[k % d * n + k / d] = points[k];
+	l->status = f->evaluate(f->context, 0, n, u, values, l->e);
+	l->stopped = l->status < 0;
+	l->calls += n;
+	for (size_t i = 0; i < n && !l->stopped; i++) {
+		bp_vars_from_normal(l->problem->vars, 1, points + i * d, 1, x, 1);
+		for (size_t k = 0; k < l->modes; k++)
+			g[k] = values[k * n + i];
+		bp_runs_add(l->runs, points + i * d, x, g);
+	}
+	if (l->options->record && !l->stopped)
+		l->options->record(l->options->context, l->runs, first);
+	free(u);
+	free(values);
+	free(x);
+}
+
+struct bp_cloud bp_learner_scatter(struct bp_learner *l, size_t n, double radius)
+{
+	struct bp_cloud cloud = { .d = l->d };
+	double *point = bp_points_new(1, l->d);
+
+	for (size_t i = 0; i < n; i++) {
+		bp_draw_normals(&l->rng, l->d, point);
+		for (size_t j = 0; j < l->d; j++)
+			if (bp_vars_variable(l->problem->vars, j)->fixed)
+				point[j] = 0;
+		bp_point_normalise(l->d, point);
+		bp_point_scale(l->d, point, radius * (double)i / (double)n, point);
+		bp_cloud_add(&cloud, point, 0);
+	}
+	free(point);
+	return cloud;
+}
+
+static void approach(const struct bp_cloud *candidates, const double *point, double *gap)
+{
+	for (size_t i = 0; i < candidates->count; i++)
+		gap[i] = fmin(gap[i], bp_point_distance(candidates->d,
+							bp_cloud_point(candidates, i), point));
+}
+
+void bp_learner_farthest(const struct bp_learner *l, const struct bp_cloud *candidates, size_t n,
+			 double *picked)
+{
+	double *gap = bp_points_new(candidates->count, 1);
+
+	for (size_t i = 0; i < candidates->count; i++)
+		gap[i] = INFINITY;
+	for (size_t r = 0; r < l->runs->count; r++)
+		approach(candidates, l->runs->u + r * l->d, gap);
+	for (size_t k = 0; k < n; k++) {
+		size_t best = 0;
+
+		for (size_t i = 1; i < candidates->count; i++)
+			if (gap[i] > gap[best])
+				best = i;
+		bp_point_copy(l->d, picked + k * l->d, bp_cloud_point(candidates, best));
+		approach(candidates, picked + k * l->d, gap);
+	}
+	free(gap);
+}
+
+void bp_learner_begin(struct bp_learner *l, size_t count)
+{
+	const size_t n = bp_learner_affordable(l, count - bp_min_size(count, l->runs->count));
+	struct bp_cloud candidates =
+		bp_learner_scatter(l, DESIGN_CANDIDATES + 4 * n, sqrt((double)l->d) + FIRST_REACH);
+	double *picked = bp_points_new(n, l->d);
+
+	bp_learner_farthest(l, &candidates, n, picked);
+	bp_learner_run(l, n, picked);
+	bp_cloud_free(&candidates);
+	free(picked);
+}
+
+void bp_learner_observe(const struct bp_learner *l, const struct bp_learn_step *step)
+{
+	if (l->options->observe)
+		l->options->observe(l->options->context, step);
+}
+
+static double lopsidedness(double low, double middle, double high)
+{
+	return fabs(log((high - middle) / (middle - low)));
+}
+
+/* Sets the box, and finds the variables that stay positive and are more even as logarithms. */
+static void size_up_variables(struct bp_learner *l)
+{
+	enum { LOWEST, LOW, MIDDLE, HIGH, LEVELS };
+	static const double level[LEVELS] = { -25, -3, 0, 3 };
+	const size_t stride = BOX_POINTS + LEVELS;
+	double *x = bp_points_new(stride, l->d);
+
+	bp_draw_normals(&l->rng, stride * l->d, x);
+	for (size_t j = 0; j < l->d; j++)
+		bp_point_copy(LEVELS, x + j * stride, level);
+	bp_vars_from_normal(l->problem->vars, stride, x, stride, x, stride);
+	l->box = bp_alloc(l->d, sizeof *l->box);
+	for (size_t j = 0; j < l->d; j++) {
+		const double *v = x + j * stride;
+		bool positive = bp_range_of(stride, v).least > 0;
+
+		l->box[j] = bp_range_of(stride - 1, v + 1);
+		for (size_t r = 0; r < l->runs->count; r++)
+			positive = positive && l->runs->x[r * l->d + j] > 0;
+		if (!positive || !(lopsidedness(log(v[LOW]), log(v[MIDDLE]), log(v[HIGH])) + 0.05 <
+				   lopsidedness(v[LOW], v[MIDDLE], v[HIGH])))
+			continue;
+		if (!l->skewed)
+			l->skewed = bp_alloc(l->d, sizeof *l->skewed);
+		l->skewed[j] = true;
+	}
+	free(x);
+}
+
+static size_t count_failed(const struct bp_runs *runs)
+{
+	size_t failed = 0;
+
+	for (size_t r = 0; r < runs->count; r++)
+		failed += bp_runs_failed(runs, r);
+	return failed;
+}
+
+bool bp_runs_failed(const struct bp_runs *runs, size_t r)
+{
+	for (size_t k = 0; k < runs->modes; k++)
+		if (isnan(runs->g[r * runs->modes + k]))
+			return true;
+	return false;
+}
+
+int bp_learn(const struct bp_learn_problem *problem, const struct bp_learn_options *options,
+	     struct bp_runs *runs, struct bp_learned *result, struct bp_error *e)
+{
+	static void (*const methods[])(struct bp_learner *) = {
+		[BP_LEARN_AUTO] = bp_learn_auto,
+		[BP_LEARN_U] = bp_learn_ak,
+		[BP_LEARN_EFF] = bp_learn_ak,
+		[BP_LEARN_INFILL] = bp_learn_infill,
+	};
+	const struct bp_sampled unknown = { .pf = NAN, .cov = NAN, .pf_lo = 0, .pf_hi = 1 };
+	struct bp_learner l = {
+		.problem = problem,
+		.options = options,
+		.runs = runs,
+		.result = result,
+		.d = runs->d,
+		.modes = runs->modes,
+		.beliefs = runs->modes,
+		/* A resumed job must not draw the points that it has already run. */
+		.rng = bp_rng_named(options->seed + runs->count, "learn/points"),
+		.mixture = { .d = runs->d },
+		.found = { .d = runs->d },
+		.e = e,
+	};
+
+	*result = (struct bp_learned){ .system = unknown };
+	for (size_t k = 0; k < l.modes; k++)
+		result->mode[k] = unknown;
+	size_up_variables(&l);
+	methods[options->method](&l);
+	result->converged = !l.stopped;
+	result->failed = count_failed(runs);
+	for (size_t k = 0; k < l.modes; k++)
+		result->surrogate[k] = l.belief[k].surrogate;
+	bp_surrogate_free(l.belief[l.modes].surrogate);
+	bp_mixture_free(&l.mixture);
+	bp_cloud_free(&l.found);
+	free(l.box);
+	free(l.skewed);
+	return l.status;
+}
+
+void bp_learned_free(struct bp_learned *result)
+{
+	for (size_t k = 0; k < BP_SYSTEM_MAX_MODES; k++)
+		bp_surrogate_free(result->surrogate[k]);
+}

@@ -1,0 +1,83 @@
+/* learn.h: a failure probability from few runs of the model, by active learning. Each limit state
+ * gets a Kriging surrogate, runs are placed where they tell most, and the surrogates are sampled.
+ * The result depends on the problem, the options and the seed, never on the number of threads. */
+#ifndef BP_RELIABILITY_LEARN_H
+#define BP_RELIABILITY_LEARN_H
+
+#include "random/vars.h"
+#include "reliability/simulate.h"
+#include "surrogate/surrogate.h"
+
+enum bp_learn_method { BP_LEARN_AUTO, BP_LEARN_U, BP_LEARN_EFF, BP_LEARN_INFILL };
+
+/* Runs of the model, a row each. Start from { d, modes }. */
+struct bp_runs {
+	size_t d, modes, count;
+	double *u, *x; /* [count][d], in standard normal and in physical space */
+	double *g;     /* [count][modes]; NaN where the run failed */
+};
+
+void bp_runs_add(struct bp_runs *runs, const double *u, const double *x, const double *g);
+void bp_runs_free(struct bp_runs *runs);
+bool bp_runs_failed(const struct bp_runs *runs, size_t r);
+
+/* The state after a fit. What a method does not compute is NaN. */
+struct bp_learn_step {
+	size_t runs;
+	double pf, pf_lo, pf_hi; /* rough: from the points among which the next run is chosen */
+	const char *criterion;   /* what `value` is */
+	double value;
+	double r2, rmse; /* on the validation runs */
+};
+
+struct bp_infill_options {
+	size_t validation;
+	double interval; /* the central probability of each variable that is searched */
+	double least_r2, rmse_change;
+	bool by_probability; /* the inputs are the variables' probabilities, not their values */
+	size_t most_added;
+};
+
+struct bp_learn_options {
+	enum bp_learn_method method;
+	uint64_t seed;
+	size_t initial; /* runs before the first fit, counting those given; 0 for the default */
+	size_t batch, max_calls;
+	double tolerance; /* auto: on the relative half width of the surrogate's interval */
+	double cov;       /* of the final sampling */
+	bool ignore_failed;
+	size_t population;                 /* u and eff */
+	struct bp_kriging_options kriging; /* all but auto */
+	struct bp_infill_options infill;
+
+	/* Both may be NULL. `record` is told of the runs from `first` on, as soon as they are made.
+	 */
+	void (*observe)(void *context, const struct bp_learn_step *step);
+	void (*record)(void *context, const struct bp_runs *runs, size_t first);
+	void *context;
+};
+
+struct bp_learn_options bp_learn_defaults(enum bp_learn_method method);
+
+struct bp_learn_problem {
+	const struct bp_vars *vars;
+	const struct bp_system *system;
+	const struct bp_function *function;
+};
+
+/* The intervals cover the error of the surrogates and that of sampling them. */
+struct bp_learned {
+	struct bp_sampled system, mode[BP_SYSTEM_MAX_MODES];
+	struct bp_surrogate *surrogate[BP_SYSTEM_MAX_MODES]; /* unnamed; NULL if none was fitted */
+	size_t failed;                                       /* runs */
+	bool converged;
+	struct bp_error trouble; /* if not */
+};
+
+/* Adds to `runs`, which may be empty. Returns -1 only if the function does or the method does not
+ * suit the problem. Release the result in either case. */
+int bp_learn(const struct bp_learn_problem *problem, const struct bp_learn_options *options,
+	     struct bp_runs *runs, struct bp_learned *result, struct bp_error *e);
+void bp_learned_free(struct bp_learned *result);
+
+#endif

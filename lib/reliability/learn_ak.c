@@ -1,0 +1,97 @@
+/* AK-MCS (Echard, Gayton and Lemaire 2011): the model is run at the point of a fixed population
+ * that a learning function rates highest, until the whole population is classed safely. If that
+ * population holds too few failures, a weighted one takes its place and the learning goes on. */
+#include "reliability/learner.h"
+
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/point.h"
+#include "surrogate/gp.h"
+
+enum { LEAST_INITIAL = 12, MOST_POPULATIONS = 6 };
+
+static const double LEAST_U = 2, MOST_EFF = 1e-3, ENOUGH_COV = 0.05;
+
+static double minus_u(double margin, double sd)
+{
+	(void)sd;
+	return -fabs(margin);
+}
+
+/* The expectation of max(2 sd - |g|, 0) (Bichon and others 2008). */
+static double expected_feasibility(double margin, double sd)
+{
+	const double m = fabs(margin);
+
+	if (!(m < 12))
+		return 0;
+	return sd * ((2 - m) * bp_Phi(2 - m) + bp_normal_density(2 - m) - (2 + m) * bp_Phi(-2 - m) +
+		     bp_normal_density(2 + m) + 2 * m * bp_Phi(-m) - 2 * bp_normal_density(m));
+}
+
+/* Puts each sd in units of its limit state's scatter, and retires the points that weigh too
+ * little to change the estimate. */
+static void normalise(const struct bp_learner *l, const struct bp_census *census)
+{
+	const double negligible = 0.1 * census->pf_hi / (double)census->n;
+
+	for (size_t i = 0; i < census->n; i++) {
+		census->sd[i] /= l->belief[census->belief[i]].surrogate->scaling.sd;
+		if (census->weight[i] < negligible)
+			census->margin[i] = INFINITY;
+	}
+}
+
+static void classify(struct bp_learner *l, struct bp_census *census)
+{
+	const bool by_u = l->options->method == BP_LEARN_U;
+	bp_merit *merit = by_u ? minus_u : expected_feasibility;
+	double *picked = bp_points_new(l->options->batch, l->d);
+
+	while (!l->stopped) {
+		double greatest = -INFINITY;
+
+		normalise(l, census);
+		for (size_t i = 0; i < census->n; i++)
+			greatest = fmax(greatest, merit(census->margin[i], census->sd[i]));
+		bp_learner_observe(l, &(struct bp_learn_step){ l->runs->count, census->pf,
+							       census->pf_lo, census->pf_hi,
+							       by_u ? "U" : "EFF", fabs(greatest),
+							       NAN, NAN });
+		if (greatest <= (by_u ? -LEAST_U : MOST_EFF))
+			break;
+		bp_learner_run(l, bp_pick_by_merit(l, census, merit, l->options->batch, picked),
+			       picked);
+		if (!l->stopped)
+			bp_learner_update(l, false);
+		if (!l->stopped)
+			bp_census_judge(l, census);
+	}
+	free(picked);
+}
+
+void bp_learn_ak(struct bp_learner *l)
+{
+	const struct bp_learn_options *options = l->options;
+	const size_t terms = bp_trend_terms(options->kriging.trend, l->d);
+	bool settled = false;
+
+	bp_learner_begin(l, options->initial ? options->initial
+					     : bp_max_size(LEAST_INITIAL, l->d + terms + 2));
+	bp_learner_update(l, true);
+	for (int k = 0; k < MOST_POPULATIONS && !settled && !l->stopped; k++) {
+		struct bp_census census =
+			(k ? bp_census_weighted : bp_census_plain)(l, options->population);
+		const size_t before = l->runs->count;
+
+		classify(l, &census);
+		settled = census.cov <= ENOUGH_COV ||
+			  (k > 0 && census.pf == 0 && l->runs->count == before);
+		bp_census_free(&census);
+	}
+	if (!settled)
+		bp_learner_give_up(l, "a population of %zu points holds too few failures",
+				   options->population);
+	bp_learner_estimate(l);
+}

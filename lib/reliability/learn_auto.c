@@ -1,0 +1,133 @@
+/* The default method. It runs the model where that removes most doubt about the probability, until
+ * little is left. A surrogate can be sure and wrong, so it must then pass three more tests: runs in
+ * the largest gaps between the others must leave it as sure; so must a fresh choice of its form;
+ * and an independent search of it must find no doubt that the census missed. */
+#include "reliability/learner.h"
+
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/point.h"
+
+enum {
+	CENSUS = 2500,
+	PROBES = 3,
+	PROBE_CANDIDATES = 1000,
+	LEAST_INITIAL = 12,
+	RUNS_PER_EXTRA = 40
+};
+enum { MOST_OBJECTIONS = 8, PLATEAU_RUNS = 100 };
+
+/* The half width of a 95 % interval over the doubt, where the sd is even: 1.96 sqrt(pi/2). */
+static const double WIDTH_PER_DOUBT = 2.456;
+
+/* Picks in the gaps between the runs, out to where a missed region would no longer matter. */
+static void pick_probes(struct bp_learner *l, double pf, size_t n, double *picked)
+{
+	const double matters = fmax(pf, 1e-9) * l->options->tolerance / 4;
+	const double radius = fmax(-bp_Phiinv(fmin(matters, 0.5)), sqrt((double)l->d) + 1.5);
+	struct bp_cloud candidates = bp_learner_scatter(l, PROBE_CANDIDATES + 4 * n, radius);
+
+	bp_learner_farthest(l, &candidates, n, picked);
+	bp_cloud_free(&candidates);
+}
+
+/* Returns the number of probes among the runs. */
+static size_t run_batch(struct bp_learner *l, const struct bp_census *census, bool probing)
+{
+	/* Once there are many runs, a refit after each one costs much and changes little. */
+	const size_t batches = bp_max_size(1, l->runs->count / RUNS_PER_EXTRA / l->options->batch);
+	const size_t n = bp_learner_affordable(l, batches * l->options->batch),
+		     before = l->runs->count;
+	double *picked = bp_points_new(n, l->d);
+	const size_t aimed = probing || n == 0 ? 0 : bp_pick_by_doubt(l, census, n, picked);
+
+	if (aimed < n)
+		pick_probes(l, census->pf, n - aimed, picked + aimed * l->d);
+	for (size_t first = 0; first < n; first += l->options->batch)
+		bp_learner_run(l, bp_min_size(l->options->batch, n - first), picked + first * l->d);
+	if (l->runs->count > before) {
+		bp_learner_calibrate(l, l->runs->count - before);
+		bp_learner_update(l, false);
+	}
+	free(picked);
+	return n - aimed;
+}
+
+/* Equal outputs make a surrogate that has no doubt, and no grounds for having none. */
+static bool on_plateau(const struct bp_learner *l)
+{
+	for (size_t k = 0; k < l->modes; k++)
+		if (l->belief[k].surrogate->scaling.sd > 0)
+			return false;
+	return true;
+}
+
+static double assess(struct bp_learner *l, struct bp_census *census)
+{
+	double width;
+
+	bp_census_free(census);
+	*census = bp_census_weighted(l, CENSUS);
+	width = WIDTH_PER_DOUBT * census->doubt / fmax(census->pf, BP_NEGLIGIBLE_PF);
+	bp_learner_observe(l, &(struct bp_learn_step){ l->runs->count, census->pf, census->pf_lo,
+						       census->pf_hi, "width", width, NAN, NAN });
+	return width;
+}
+
+/* Learns until the first two tests are passed. */
+static void reduce_doubt(struct bp_learner *l, struct bp_census *census)
+{
+	size_t probes = 0;
+	double last_pf = NAN;
+
+	while (!l->stopped) {
+		const bool sure = assess(l, census) <= l->options->tolerance;
+		const double allowed = l->options->tolerance + 3 * fmin(census->cov, 1);
+
+		if (fabs(census->pf - last_pf) > allowed * fmax(census->pf, BP_NEGLIGIBLE_PF))
+			probes = 0;
+		last_pf = census->pf;
+		if (on_plateau(l) && l->runs->count >= PLATEAU_RUNS) {
+			bp_learner_give_up(
+				l,
+				"g was the same in all %zu runs, so there is nothing to learn from",
+				l->runs->count);
+		} else if (!sure) {
+			run_batch(l, census, false);
+		} else if (probes < PROBES || on_plateau(l)) {
+			probes += run_batch(l, census, true);
+		} else if (l->belief[0].chosen_at == l->belief[0].rows) {
+			return;
+		} else {
+			bp_learner_update(l, true);
+		}
+	}
+}
+
+void bp_learn_auto(struct bp_learner *l)
+{
+	const struct bp_learn_options *options = l->options;
+	struct bp_census census = { 0 };
+
+	bp_learner_begin(l, options->initial ? options->initial
+					     : bp_max_size(LEAST_INITIAL, l->d + 8));
+	bp_learner_update(l, true);
+	for (int objections = 0;; objections++) {
+		reduce_doubt(l, &census);
+
+		const double excess = bp_learner_estimate(l);
+		const double seen = census.pf_hi * (1 + 5 * fmin(census.cov, 1));
+
+		if (l->stopped || (excess <= 2 * options->tolerance + 3 * options->cov &&
+				   l->result->system.pf <= seen + BP_NEGLIGIBLE_PF))
+			break;
+		if (objections == MOST_OBJECTIONS) {
+			bp_learner_give_up(l, "the surrogate is uncertain in a region that the "
+					      "learning cannot reach");
+			break;
+		}
+		bp_learner_widen(l);
+	}
+	bp_census_free(&census);
+}

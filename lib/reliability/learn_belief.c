@@ -1,0 +1,296 @@
+/* The surrogates of active learning. The default method also chooses their form (kernel, trend,
+ * transforms, noise) by the evidence of the runs, changing one feature at a time. */
+#include "reliability/learner.h"
+
+#include <stdlib.h>
+
+#include "base/number.h"
+#include "base/threads.h"
+#include "numeric/normal.h"
+#include "reliability/point.h"
+#include "surrogate/gp.h"
+
+enum { MOST_RIVALS = 12, MOST_ROUNDS = 3, MOST_ANISOTROPIC = 40 };
+
+/* The growth in runs after which lengths are fitted, and the form is chosen, again. */
+static const double RETUNE = 1.03, RECHOOSE = 1.2;
+static const double PARAMETER_COST = 1.5; /* in log-likelihood */
+static const double MOST_SURPRISE = 6;
+
+double *bp_learner_inputs(const struct bp_learner *l, size_t n, const double *points)
+{
+	double *inputs = bp_points_new(n, l->d);
+
+	for (size_t i = 0; i < n; i++)
+		for (size_t j = 0; j < l->d; j++)
+			inputs[j * n + i] = points[i * l->d + j];
+	if (l->options->infill.by_probability)
+		bp_vPhi(n * l->d, inputs, inputs);
+	else
+		bp_vars_from_normal(l->problem->vars, n, inputs, n, inputs, n);
+	return inputs;
+}
+
+static double outcome(const struct bp_learner *l, size_t k, size_t r)
+{
+	if (k == l->modes)
+		return bp_runs_failed(l->runs, r) ? -1 : 1;
+	return l->runs->g[r * l->modes + k];
+}
+
+/* An infinite g still says on which side the run lies: it counts as the most extreme one seen. */
+static void bound_outputs(const struct bp_samples *samples)
+{
+	double extreme = 0;
+
+	for (size_t i = 0; i < samples->rows; i++)
+		if (isfinite(samples->y[i]))
+			extreme = fmax(extreme, fabs(samples->y[i]));
+	for (size_t i = 0; i < samples->rows; i++)
+		if (isinf(samples->y[i]))
+			samples->y[i] = copysign(extreme > 0 ? extreme : 1, samples->y[i]);
+}
+
+static struct bp_samples samples_of(const struct bp_learner *l, size_t k, size_t first)
+{
+	const size_t n = l->runs->count - first;
+	struct bp_samples samples = bp_samples_new(n, l->d);
+
+	for (size_t i = 0; i < n; i++) {
+		const size_t at = (first + i) * l->d;
+
+		for (size_t j = 0; j < l->d; j++)
+			samples.x[j * n + i] = l->options->infill.by_probability
+						       ? bp_Phi(l->runs->u[at + j])
+						       : l->runs->x[at + j];
+		samples.y[i] = outcome(l, k, first + i);
+	}
+	bound_outputs(&samples);
+	bp_samples_drop_undefined(&samples);
+	bp_samples_merge_repeats(&samples);
+	return samples;
+}
+
+struct bp_surrogate *bp_learner_fit(const struct bp_learner *l, size_t k, size_t first,
+				    const struct bp_fit_options *options, struct bp_error *e)
+{
+	struct bp_samples samples = samples_of(l, k, first);
+	struct bp_surrogate *surrogate = bp_surrogate_fit(options, &samples, NULL, e);
+
+	bp_samples_free(&samples);
+	return surrogate;
+}
+
+/* The log-probability of the outputs, with a standard normal prior on each coefficient of the
+ * trend and a fixed price for each fitted parameter. */
+static double evidence(const struct bp_surrogate *surrogate, const struct bp_fit_options *form,
+		       const struct bp_samples *samples)
+{
+	const struct bp_gp *gp = surrogate->model;
+	const double parameters =
+		(double)(form->kriging.isotropic ? 1 : gp->d) + 2 * form->kriging.fit_nugget;
+	double sum = gp->log_likelihood - (double)gp->terms * log(2 * BP_PI) / 2 -
+		     PARAMETER_COST * parameters;
+
+	for (size_t i = 0; i < samples->rows; i++)
+		sum += bp_scaling_log_slope(&surrogate->scaling, samples->y[i]);
+	return sum;
+}
+
+struct rivals {
+	const struct bp_samples *samples;
+	size_t count;
+	struct bp_fit_options form[MOST_RIVALS];
+	struct bp_surrogate *surrogate[MOST_RIVALS];
+};
+
+static struct bp_fit_options *add_rival(struct rivals *rivals, const struct bp_fit_options *form)
+{
+	rivals->form[rivals->count] = *form;
+	return &rivals->form[rivals->count++];
+}
+
+/* The form itself, fitted afresh, and those that differ from it in one feature. */
+static void list_rivals(const struct bp_learner *l, const struct bp_fit_options *form,
+			struct rivals *rivals)
+{
+	static const enum bp_gp_kernel kernels[] = { BP_GP_GAUSSIAN, BP_GP_MATERN52,
+						     BP_GP_MATERN32 };
+	const size_t rows = rivals->samples->rows;
+
+	add_rival(rivals, form);
+	for (size_t k = 0; k < BP_COUNT(kernels); k++)
+		if (kernels[k] != form->kriging.kernel)
+			add_rival(rivals, form)->kriging.kernel = kernels[k];
+	for (enum bp_trend trend = BP_TREND_CONSTANT; trend <= BP_TREND_QUADRATIC; trend++)
+		if (trend != form->kriging.trend && bp_trend_terms(trend, l->d) + 6 <= rows)
+			add_rival(rivals, form)->kriging.trend = trend;
+	if (l->d > 1 && l->d <= MOST_ANISOTROPIC)
+		add_rival(rivals, form)->kriging.isotropic = !form->kriging.isotropic;
+	if (l->skewed)
+		add_rival(rivals, form)->logarithmic = form->logarithmic ? NULL : l->skewed;
+	add_rival(rivals, form)->transform = form->transform == BP_ASINH ? BP_IDENTITY : BP_ASINH;
+	add_rival(rivals, form)->kriging.fit_nugget = !form->kriging.fit_nugget;
+}
+
+static void fit_rival(void *context, size_t index, size_t worker)
+{
+	struct rivals *rivals = context;
+	struct bp_error ignored;
+
+	(void)worker;
+	rivals->surrogate[index] =
+		bp_surrogate_fit(&rivals->form[index], rivals->samples, NULL, &ignored);
+}
+
+/* Returns whether the form changed. */
+static bool challenge(const struct bp_learner *l, struct bp_belief *belief,
+		      const struct bp_samples *samples)
+{
+	struct rivals rivals = { .samples = samples };
+	double best = evidence(belief->surrogate, &belief->form, samples);
+	bool changed = false;
+
+	list_rivals(l, &belief->form, &rivals);
+	bp_parallel(rivals.count, fit_rival, &rivals);
+	for (size_t k = 0; k < rivals.count; k++) {
+		struct bp_surrogate *loser = rivals.surrogate[k];
+		const double own = loser ? evidence(loser, &rivals.form[k], samples) : -INFINITY;
+
+		if (own > best + 0.1) {
+			best = own;
+			changed = k > 0;
+			loser = belief->surrogate;
+			belief->surrogate = rivals.surrogate[k];
+			belief->form = rivals.form[k];
+		}
+		bp_surrogate_free(loser);
+	}
+	return changed;
+}
+
+static struct bp_fit_options first_form(const struct bp_learner *l, size_t k)
+{
+	struct bp_fit_options form = bp_fit_defaults(BP_KRIGING);
+
+	form.seed = l->options->seed;
+	form.box = l->box;
+	if (l->options->method != BP_LEARN_AUTO && k < l->modes) {
+		form.kriging = l->options->kriging;
+	} else {
+		form.kriging.restricted = form.kriging.isotropic = true;
+		form.kriging.restarts = 0;
+	}
+	if (k == l->modes)
+		form.kriging.kernel = BP_GP_MATERN32;
+	form.kriging.rough = true;
+	return form;
+}
+
+/* Keeps the form, and starts from the last lengths. */
+static bool refit(struct bp_belief *belief, const struct bp_samples *samples, bool afresh,
+		  struct bp_error *e)
+{
+	struct bp_fit_options form = belief->form;
+	struct bp_surrogate *surrogate;
+
+	if (belief->surrogate) {
+		const struct bp_gp *gp = belief->surrogate->model;
+
+		form.kriging.length = gp->length;
+		form.kriging.lengths = gp->d;
+		if (form.kriging.fit_nugget)
+			form.kriging.nugget = gp->nugget;
+		if (!afresh) {
+			form.kriging.restarts = 0;
+			form.kriging.genetic = false;
+			form.kriging.fix_lengths =
+				(double)samples->rows < RETUNE * (double)belief->tuned_at;
+			form.kriging.fit_nugget &= !form.kriging.fix_lengths;
+		}
+	}
+	surrogate = bp_surrogate_fit(&form, samples, NULL, e);
+	if (!surrogate)
+		return false;
+	if (!form.kriging.fix_lengths)
+		belief->tuned_at = samples->rows;
+	bp_surrogate_free(belief->surrogate);
+	belief->surrogate = surrogate;
+	return true;
+}
+
+static void update_belief(struct bp_learner *l, size_t k, bool thorough)
+{
+	struct bp_belief *belief = &l->belief[k];
+	struct bp_samples samples = samples_of(l, k, 0);
+	const bool afresh =
+		thorough || (double)samples.rows >= RECHOOSE * (double)belief->chosen_at;
+	const bool choosing = afresh && l->options->method == BP_LEARN_AUTO && k < l->modes;
+	struct bp_error e;
+
+	if (!belief->surrogate)
+		*belief = (struct bp_belief){ .form = first_form(l, k), .widening = 1 };
+	if (!refit(belief, &samples, afresh, &e))
+		bp_learner_give_up(l, "%zu of %zu runs gave a value: %s", samples.rows,
+				   l->runs->count, e.text);
+	else if (choosing)
+		for (int round = 0; round < MOST_ROUNDS && challenge(l, belief, &samples); round++)
+			continue;
+	belief->rows = samples.rows;
+	if (afresh)
+		belief->chosen_at = samples.rows;
+	bp_samples_free(&samples);
+}
+
+void bp_learner_update(struct bp_learner *l, bool thorough)
+{
+	for (size_t r = 0; r < l->runs->count && !l->options->ignore_failed; r++)
+		if (bp_runs_failed(l->runs, r))
+			l->beliefs = l->modes + 1;
+	for (size_t k = 0; k < l->beliefs && l->status == 0; k++)
+		update_belief(l, k, thorough);
+}
+
+/* What the fit put down to noise may be structure that it has missed, so it counts as doubt. */
+void bp_belief_predict(const struct bp_belief *belief, size_t n, const double *inputs, double *mean,
+		       double *sd)
+{
+	const struct bp_gp *gp = belief->surrogate->model;
+	const double noise = gp->nugget * gp->variance * pow(belief->surrogate->scaling.sd, 2);
+
+	bp_surrogate_predict_transformed(belief->surrogate, n, inputs, mean, sd);
+	for (size_t i = 0; sd && i < n; i++)
+		sd[i] = belief->widening * sqrt(sd[i] * sd[i] + noise);
+}
+
+static void calibrate_belief(const struct bp_learner *l, size_t k, struct bp_belief *belief,
+			     size_t n, const double *inputs)
+{
+	const struct bp_scaling *scaling = &belief->surrogate->scaling;
+	double *mean = bp_points_new(2, n), *sd = mean + n, squares = 0;
+	size_t recent;
+
+	bp_belief_predict(belief, n, inputs, mean, sd);
+	for (size_t i = 0; i < n; i++) {
+		const double seen = bp_transformed(scaling, outcome(l, k, l->runs->count - n + i));
+		const double surprise = fabs(seen - mean[i]) / sd[i] * belief->widening;
+
+		if (!isnan(surprise))
+			belief->surprise[belief->surprises++ % BP_RECENT_RUNS] =
+				fmin(surprise, MOST_SURPRISE);
+	}
+	recent = bp_min_size(belief->surprises, BP_RECENT_RUNS);
+	for (size_t i = 0; i < recent; i++)
+		squares += belief->surprise[i] * belief->surprise[i] / (double)recent;
+	belief->widening = fmax(1, sqrt(squares));
+	free(mean);
+}
+
+void bp_learner_calibrate(struct bp_learner *l, size_t n)
+{
+	double *inputs = bp_learner_inputs(l, n, l->runs->u + (l->runs->count - n) * l->d);
+
+	for (size_t k = 0; k < l->beliefs; k++)
+		calibrate_belief(l, k, &l->belief[k], n, inputs);
+	free(inputs);
+}

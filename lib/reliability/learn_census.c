@@ -1,0 +1,213 @@
+/* A mode's margin is its predicted mean over its sd, so it fails with probability Phi(-margin).
+ * Margins combine as the limit states do, whatever their units (Fauriat and Gayton 2014). */
+#include "reliability/learner.h"
+
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/point.h"
+
+enum { PILOT = 1000, MOST_PILOTS = 5, ENOUGH_SUPPORT = 40, MOST_COMPONENTS = 32 };
+
+/* The share of the draws that ignore the surrogates, so that a new region cannot go unseen. */
+static const double BLIND_SHARE = 0.3;
+
+static void decide(const struct bp_learner *l, const double *margin, const double *sd,
+		   struct bp_census *census, size_t i)
+{
+	const struct bp_system *system = l->problem->system;
+	const size_t n = census->n;
+	size_t deciding = l->beliefs > l->modes ? l->modes : SIZE_MAX;
+
+	for (size_t c = 0; c < system->cuts; c++) {
+		size_t safest = SIZE_MAX;
+
+		for (size_t k = 0; k < l->modes; k++)
+			if (system->cut[c] >> k & 1 &&
+			    (safest == SIZE_MAX || margin[k * n + i] > margin[safest * n + i]))
+				safest = k;
+		if (deciding == SIZE_MAX || margin[safest * n + i] < margin[deciding * n + i])
+			deciding = safest;
+	}
+	census->belief[i] = deciding;
+	census->margin[i] = margin[deciding * n + i];
+	census->sd[i] = sd[deciding * n + i];
+}
+
+static void total(struct bp_census *s)
+{
+	double squares = 0;
+
+	s->pf = s->pf_lo = s->pf_hi = s->doubt = 0;
+	for (size_t i = 0; i < s->n; i++) {
+		const double w = s->weight[i], margin = s->margin[i];
+
+		s->pf += margin <= 0 ? w : 0;
+		squares += margin <= 0 ? w * w : 0;
+		s->pf_lo += margin <= -BP_Z95 ? w : 0;
+		s->pf_hi += margin <= BP_Z95 ? w : 0;
+		s->doubt += fabs(margin) < 9 ? w * bp_Phi(-fabs(margin)) : 0;
+	}
+	s->cov = s->pf > 0 ? sqrt(fmax(squares / (s->pf * s->pf) - 1 / (double)s->n, 0)) : INFINITY;
+}
+
+void bp_census_judge(const struct bp_learner *l, struct bp_census *census)
+{
+	const size_t n = census->n;
+	double *inputs = bp_learner_inputs(l, n, census->points);
+	double *margin = bp_points_new(l->beliefs, n), *sd = bp_points_new(l->beliefs, n);
+
+	for (size_t k = 0; k < l->beliefs; k++)
+		bp_belief_predict(&l->belief[k], n, inputs, margin + k * n, sd + k * n);
+	for (size_t at = 0; at < l->beliefs * n; at++) {
+		margin[at] /= sd[at];
+		if (isnan(margin[at])) /* the variables have no value there, or g is always 0 */
+			margin[at] = -INFINITY;
+	}
+	for (size_t i = 0; i < n; i++)
+		decide(l, margin, sd, census, i);
+	total(census);
+	free(inputs);
+	free(margin);
+	free(sd);
+}
+
+static struct bp_census draw(struct bp_learner *l, const struct bp_mixture *mixture, size_t n)
+{
+	struct bp_census census = {
+		.n = n,
+		.points = bp_points_new(n, l->d),
+		.weight = bp_points_new(n, 1),
+		.belief = bp_alloc(n, sizeof(size_t)),
+		.margin = bp_points_new(n, 1),
+		.sd = bp_points_new(n, 1),
+	};
+
+	if (mixture)
+		bp_mixture_draw(mixture, &l->rng, n, census.points);
+	else
+		bp_draw_normals(&l->rng, n * l->d, census.points);
+	for (size_t i = 0; i < n; i++)
+		census.weight[i] = (mixture ? exp(-bp_mixture_log_ratio(
+						      mixture, census.points + i * l->d, NULL))
+					    : 1) /
+				   (double)n;
+	bp_census_judge(l, &census);
+	return census;
+}
+
+struct bp_census bp_census_plain(struct bp_learner *l, size_t n)
+{
+	return draw(l, NULL, n);
+}
+
+void bp_census_free(struct bp_census *census)
+{
+	free(census->points);
+	free(census->weight);
+	free(census->belief);
+	free(census->margin);
+	free(census->sd);
+	*census = (struct bp_census){ 0 };
+}
+
+static void start_mixture(struct bp_learner *l)
+{
+	static const double widenings[] = { 0, 4, 12 };
+
+	bp_mixture_free(&l->mixture);
+	for (size_t k = 0; k < BP_COUNT(widenings); k++) {
+		struct bp_component *c =
+			bp_mixture_add(&l->mixture, NULL, BLIND_SHARE / BP_COUNT(widenings));
+
+		c->other_variance = 1 + widenings[k] / pow((double)l->d, 0.7);
+		c->fixed = true;
+	}
+	bp_mixture_add(&l->mixture, NULL, 1 - BLIND_SHARE);
+	bp_mixture_prepare(&l->mixture);
+}
+
+/* Adds a component, in place of the least used one if there are many. */
+static void cover(struct bp_mixture *m, const double *point)
+{
+	struct bp_component *weakest = NULL;
+
+	for (struct bp_component *c = m->component; c < m->component + m->count; c++)
+		if (!c->fixed && (!weakest || c->weight < weakest->weight))
+			weakest = c;
+	if (m->count >= MOST_COMPONENTS && weakest) {
+		free(weakest->mean);
+		*weakest = m->component[--m->count];
+	}
+	for (struct bp_component *c = m->component; c < m->component + m->count; c++)
+		c->weight *= c->fixed ? 1 : 0.75;
+	bp_mixture_add(m, point, 0.25 * (1 - BLIND_SHARE));
+	bp_mixture_prepare(m);
+}
+
+void bp_learner_widen(struct bp_learner *l)
+{
+	const double *neglected = NULL;
+	double least = INFINITY;
+
+	for (size_t i = 0; i < l->found.count; i++) {
+		const double ratio =
+			bp_mixture_log_ratio(&l->mixture, bp_cloud_point(&l->found, i), NULL);
+
+		if (ratio < least) {
+			least = ratio;
+			neglected = bp_cloud_point(&l->found, i);
+		}
+	}
+	if (neglected)
+		cover(&l->mixture, neglected);
+}
+
+/* Moves the mixture towards the standard density times the probability of failure, the best one
+ * for a classifier (Dubourg, Sudret and Deheeger 2013). Returns the effective number of points
+ * that the census had there. */
+static double follow(struct bp_learner *l, const struct bp_census *census)
+{
+	struct bp_cloud cloud = { .d = l->d };
+	const double negligible = 1e-3 * (census->pf + census->doubt) / (double)census->n;
+	double sum = 0, squares = 0, greatest = 0;
+	size_t heaviest = 0;
+
+	for (size_t i = 0; i < census->n; i++) {
+		const double w =
+			census->margin[i] < 9 ? census->weight[i] * bp_Phi(-census->margin[i]) : 0;
+
+		if (w > negligible)
+			bp_cloud_add(&cloud, census->points + i * l->d, w);
+		sum += w;
+		squares += w * w;
+		if (w > greatest) {
+			greatest = w;
+			heaviest = i;
+		}
+	}
+	if (greatest > 0.1 * sum)
+		cover(&l->mixture, census->points + heaviest * l->d);
+	bp_mixture_fit(&l->mixture, &cloud, 1, 2);
+	bp_cloud_free(&cloud);
+	return squares > 0 ? sum * sum / squares : 0;
+}
+
+struct bp_census bp_census_weighted(struct bp_learner *l, size_t n)
+{
+	if (l->mixture.count == 0)
+		start_mixture(l);
+	for (int round = 0; round < MOST_PILOTS; round++) {
+		struct bp_census pilot = draw(l, &l->mixture, PILOT);
+		const double support = follow(l, &pilot);
+
+		bp_census_free(&pilot);
+		if (support >= ENOUGH_SUPPORT)
+			break;
+		if (round == 1) {
+			bp_learner_scout(l);
+			bp_learner_widen(l);
+		}
+	}
+	return draw(l, &l->mixture, n);
+}

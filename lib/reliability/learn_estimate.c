@@ -1,0 +1,140 @@
+/* The surrogates are sampled three times: as they are, and moved by 1.96 sd each way. Moving every
+ * point together overstates the effect of their error, which in truth partly cancels. */
+#include "reliability/learner.h"
+
+#include <stdlib.h>
+
+#include "reliability/point.h"
+
+enum { MOST_FOUND = 20000, SCOUT_CALLS = 20000, MOST_CALLS = 2000000 };
+
+static const double BOUND_COV = 0.015, SCOUT_COV = 0.3;
+
+struct view {
+	struct bp_learner *l;
+	double shift; /* in sd; negative towards failure */
+};
+
+/* Belief k, moved, in units of its own scatter. */
+static void evaluate_belief(const struct bp_belief *belief, double shift, size_t n,
+			    const double *inputs, double *value)
+{
+	const struct bp_scaling *scaling = &belief->surrogate->scaling;
+	const double unit = scaling->sd > 0 ? scaling->sd : 1;
+	double *sd = bp_points_new(n, 1);
+
+	bp_belief_predict(belief, n, inputs, value, shift != 0 ? sd : NULL);
+	for (size_t i = 0; i < n; i++)
+		value[i] = (value[i] + shift * sd[i]) / unit;
+	free(sd);
+}
+
+/* Where runs fail, the structure counts as failed, but as safe in the lower bound. */
+static void allow_for_failed_runs(const struct view *view, size_t n, const double *inputs,
+				  double *value)
+{
+	const struct bp_learner *l = view->l;
+	double *defined = bp_points_new(n, 1);
+
+	evaluate_belief(&l->belief[l->modes], -fabs(view->shift), n, inputs, defined);
+	for (size_t at = 0; at < l->modes * n; at++)
+		value[at] = view->shift > 0 ? fmax(value[at], -defined[at % n])
+					    : fmin(value[at], defined[at % n]);
+	free(defined);
+}
+
+static void remember_failures(struct bp_learner *l, size_t n, const double *points,
+			      const double *value)
+{
+	const double *mode[BP_SYSTEM_MAX_MODES];
+	double *g = bp_points_new(n, 1);
+
+	for (size_t k = 0; k < l->modes; k++)
+		mode[k] = value + k * n;
+	bp_system_combine(l->problem->system, n, mode, g);
+	for (size_t i = 0; i < n && l->found.count < MOST_FOUND; i++)
+		if (g[i] <= 0)
+			bp_cloud_add(&l->found, points + i * l->d, g[i]);
+	free(g);
+}
+
+static int evaluate(void *context, size_t worker, size_t n, const double *u, double *value,
+		    struct bp_error *e)
+{
+	const struct view *view = context;
+	struct bp_learner *l = view->l;
+	double *points = bp_points_new(n, l->d), *inputs;
+
+	(void)worker;
+	(void)e;
+	for (size_t i = 0; i < n; i++)
+		for (size_t j = 0; j < l->d; j++)
+			points[i * l->d + j] = u[j * n + i];
+	inputs = bp_learner_inputs(l, n, points);
+	for (size_t k = 0; k < l->modes; k++)
+		evaluate_belief(&l->belief[k], view->shift, n, inputs, value + k * n);
+	if (l->beliefs > l->modes)
+		allow_for_failed_runs(view, n, inputs, value);
+	if (view->shift < 0)
+		remember_failures(l, n, points, value);
+	free(points);
+	free(inputs);
+	return 0;
+}
+
+static void sample(struct bp_learner *l, double shift, double cov, uint64_t max_calls,
+		   struct bp_simulation *result)
+{
+	struct view view = { l, shift };
+	const struct bp_function f = { l->d, l->modes, evaluate, &view };
+	const struct bp_simulate_options options = { .cov = cov,
+						     .max_calls = max_calls,
+						     .seed = bp_rng_word(&l->rng) };
+
+	bp_cloud_free(&l->found);
+	if (bp_simulate(&f, l->problem->system, &options, result, l->e) < 0) {
+		l->status = -1;
+		l->stopped = true;
+	}
+}
+
+void bp_learner_scout(struct bp_learner *l)
+{
+	struct bp_simulation ignored;
+
+	sample(l, -BP_Z95, SCOUT_COV, SCOUT_CALLS, &ignored);
+}
+
+/* Each end moves out by the root sum of squares of the surrogate's and the sampling error. */
+static struct bp_sampled enclose(struct bp_sampled middle, const struct bp_sampled *low,
+				 const struct bp_sampled *high)
+{
+	const double below = hypot(middle.pf - middle.pf_lo, fmax(middle.pf - low->pf_lo, 0));
+	const double above = hypot(middle.pf_hi - middle.pf, fmax(high->pf_hi - middle.pf, 0));
+
+	middle.pf_lo = fmax(middle.pf - below, fmin(middle.pf_lo, low->pf_lo) / 2);
+	middle.pf_hi = fmin(middle.pf + above, 1);
+	return middle;
+}
+
+double bp_learner_estimate(struct bp_learner *l)
+{
+	const double cov = l->options->cov, bound_cov = fmin(BOUND_COV, 1.5 * cov);
+	const uint64_t calls = MOST_CALLS + (uint64_t)(50 / (cov * cov));
+	struct bp_simulation middle, low, high;
+
+	for (size_t k = 0; k < l->beliefs; k++)
+		if (!l->belief[k].surrogate || l->status < 0)
+			return NAN;
+	sample(l, 0, cov, calls, &middle);
+	sample(l, BP_Z95, bound_cov, calls / 8, &low);
+	sample(l, -BP_Z95, bound_cov, calls / 8, &high);
+	if (l->status < 0)
+		return NAN;
+	l->result->system = enclose(middle.system, &low.system, &high.system);
+	for (size_t k = 0; k < l->modes; k++)
+		l->result->mode[k] = enclose(middle.mode[k], &low.mode[k], &high.mode[k]);
+	if (!middle.converged && middle.system.pf > 0)
+		bp_learner_give_up(l, "on the surrogate, %s", middle.trouble);
+	return (high.system.pf - middle.system.pf) / fmax(middle.system.pf, BP_NEGLIGIBLE_PF);
+}

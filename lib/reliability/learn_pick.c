@@ -1,0 +1,182 @@
+/* Runs are picked from a shortlist of the census. What a run does to the variance elsewhere does
+ * not depend on its outcome, so after each pick the shortlist's covariance is conditioned on it,
+ * and the rest of a batch goes elsewhere. */
+#include "reliability/learner.h"
+
+#include <gsl/gsl_sort_double.h>
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/point.h"
+#include "surrogate/gp.h"
+
+enum { SHORTLIST = 200, SHORTLIST_PER_PICK = 4 };
+
+struct shortlist {
+	size_t n, beliefs;
+	size_t *index;      /* into the census */
+	double *doubt;      /* the share of it that each point stands for */
+	double *covariance; /* [beliefs][n][n], with the nugget */
+	double *prior;      /* the variance of each point's deciding belief before any pick */
+	bool *taken;
+};
+
+static struct shortlist shortlist_new(const struct bp_learner *l, size_t room)
+{
+	return (struct shortlist){
+		.beliefs = l->beliefs,
+		.index = bp_alloc(room, sizeof(size_t)),
+		.doubt = bp_points_new(room, 1),
+		.prior = bp_points_new(room, 1),
+		.taken = bp_alloc(room, sizeof(bool)),
+	};
+}
+
+static void shortlist_free(struct shortlist *list)
+{
+	free(list->index);
+	free(list->doubt);
+	free(list->covariance);
+	free(list->prior);
+	free(list->taken);
+}
+
+static const double *matrix_of(const struct shortlist *list, const struct bp_census *census,
+			       size_t i)
+{
+	return list->covariance + census->belief[list->index[i]] * list->n * list->n;
+}
+
+static void find_covariances(const struct bp_learner *l, const struct bp_census *census,
+			     struct shortlist *list)
+{
+	const size_t n = list->n;
+	double *points = bp_points_new(n, l->d), *inputs;
+
+	for (size_t i = 0; i < n; i++)
+		bp_point_copy(l->d, points + i * l->d, census->points + list->index[i] * l->d);
+	inputs = bp_learner_inputs(l, n, points);
+	list->covariance = bp_points_new(l->beliefs, n * n);
+	for (size_t k = 0; k < l->beliefs && n > 0; k++) {
+		const struct bp_surrogate *surrogate = l->belief[k].surrogate;
+		const struct bp_gp *gp = surrogate->model;
+		double *c = list->covariance + k * n * n;
+
+		bp_scale_inputs(&surrogate->scaling, n, inputs, n, points);
+		bp_gp_covariance(gp, n, points, c);
+		for (size_t i = 0; i < n; i++)
+			c[i * n + i] = fmax(c[i * n + i], 0) + gp->nugget * gp->variance;
+	}
+	for (size_t i = 0; i < n; i++)
+		list->prior[i] = matrix_of(list, census, i)[i * n + i];
+	free(points);
+	free(inputs);
+}
+
+static void take(struct shortlist *list, size_t pick)
+{
+	const size_t n = list->n;
+
+	list->taken[pick] = true;
+	for (size_t k = 0; k < list->beliefs; k++) {
+		double *c = list->covariance + k * n * n;
+		const double *own = c + pick * n;
+
+		for (size_t i = 0; i < n && own[pick] > 0; i++)
+			if (i != pick)
+				bp_point_step(n, c + i * n, c + i * n, -own[i] / own[pick], own);
+	}
+}
+
+/* The doubt at a point near the limit state is in proportion to its sd. */
+static double doubt_removed(const struct shortlist *list, const struct bp_census *census,
+			    size_t pick)
+{
+	const size_t n = list->n;
+	double sum = 0;
+
+	for (size_t i = 0; i < n; i++) {
+		const double *c = matrix_of(list, census, i), before = c[i * n + i];
+		const double after =
+			before - c[pick * n + i] * c[pick * n + i] / c[pick * n + pick];
+
+		if (!list->taken[i] && before > 0 && after < before)
+			sum += list->doubt[i] * (sqrt(before) - sqrt(after > 0 ? after : 0)) /
+			       sqrt(list->prior[i]);
+	}
+	return sum;
+}
+
+static double merit_left(const struct shortlist *list, const struct bp_census *census,
+			 bp_merit *merit, size_t pick)
+{
+	const size_t at = list->index[pick];
+	const double shrinking = sqrt(fmax(
+		matrix_of(list, census, pick)[pick * list->n + pick] / list->prior[pick], 1e-12));
+
+	return merit(census->margin[at] / shrinking, census->sd[at] * shrinking);
+}
+
+/* Without a merit, by the doubt removed. Frees the list. */
+static size_t pick_from(const struct bp_learner *l, const struct bp_census *census,
+			struct shortlist *list, bp_merit *merit, size_t n, double *picked)
+{
+	find_covariances(l, census, list);
+	n = bp_min_size(n, list->n);
+	for (size_t k = 0; k < n; k++) {
+		size_t best = SIZE_MAX;
+		double greatest = 0;
+
+		for (size_t i = 0; i < list->n; i++) {
+			if (list->taken[i])
+				continue;
+			const double worth = merit ? merit_left(list, census, merit, i)
+						   : doubt_removed(list, census, i);
+
+			if (best == SIZE_MAX || worth > greatest) {
+				greatest = worth;
+				best = i;
+			}
+		}
+		bp_point_copy(l->d, picked + k * l->d, census->points + list->index[best] * l->d);
+		take(list, best);
+	}
+	shortlist_free(list);
+	return n;
+}
+
+/* Stepwise uncertainty reduction (Bect and others 2012), over a systematic resample of the doubt.
+ */
+size_t bp_pick_by_doubt(const struct bp_learner *l, const struct bp_census *census, size_t n,
+			double *picked)
+{
+	const size_t room = SHORTLIST + SHORTLIST_PER_PICK * n;
+	struct shortlist list = shortlist_new(l, room);
+	double owed = 0.5;
+
+	for (size_t i = 0; i < census->n && list.n < room && census->doubt > 0; i++) {
+		owed += (double)room * census->weight[i] * bp_Phi(-fabs(census->margin[i])) /
+			census->doubt;
+		if (owed >= 1) {
+			list.index[list.n] = i;
+			list.doubt[list.n++] = floor(owed);
+			owed -= floor(owed);
+		}
+	}
+	return pick_from(l, census, &list, NULL, n, picked);
+}
+
+size_t bp_pick_by_merit(const struct bp_learner *l, const struct bp_census *census, bp_merit *merit,
+			size_t n, double *picked)
+{
+	const size_t room = bp_min_size(n > 1 ? SHORTLIST + SHORTLIST_PER_PICK * n : 1, census->n);
+	struct shortlist list = shortlist_new(l, room);
+	double *worth = bp_points_new(census->n, 1);
+
+	for (size_t i = 0; i < census->n; i++)
+		worth[i] = merit(census->margin[i], census->sd[i]);
+	list.n = room;
+	gsl_sort_largest_index(list.index, room, worth, 1, census->n);
+	free(worth);
+	return pick_from(l, census, &list, merit, n, picked);
+}

@@ -1,0 +1,139 @@
+/* learner.h: what the methods of active learning share. Points are of standard normal space, one
+ * after another, unless said otherwise. */
+#ifndef BP_RELIABILITY_LEARNER_H
+#define BP_RELIABILITY_LEARNER_H
+
+#include "reliability/learn.h"
+#include "reliability/mixture.h"
+
+#define BP_Z95 1.959964
+#define BP_NEGLIGIBLE_PF                                                                           \
+	1e-15 /* errors are relative to the probability, or to this if it is less */
+
+enum { BP_RECENT_RUNS = 8 };
+
+/* The surrogate of one limit state, or of whether a run succeeds (+1) or not (-1). */
+struct bp_belief {
+	struct bp_surrogate *surrogate;
+	struct bp_fit_options form;
+	size_t rows, tuned_at, chosen_at; /* now, and when the lengths and the form were fitted */
+	/* Errors of the latest predictions, over the sd they claimed. Their size widens the sd. */
+	double surprise[BP_RECENT_RUNS];
+	size_t surprises;
+	double widening;
+};
+
+struct bp_learner {
+	const struct bp_learn_problem *problem;
+	const struct bp_learn_options *options;
+	struct bp_runs *runs;
+	struct bp_learned *result;
+	size_t d, modes, calls;
+	struct bp_rng rng;
+
+	struct bp_range *box; /* per variable: the bulk of its values */
+	bool *skewed;         /* per variable: more symmetric as a logarithm; NULL if none is */
+	size_t beliefs;       /* `modes`, and one more once a run has failed */
+	struct bp_belief belief[BP_SYSTEM_MAX_MODES + 1];
+	struct bp_mixture mixture; /* covers where the surrogates may fail */
+	struct bp_cloud found;     /* failing points that the last sampling of them met */
+
+	bool stopped; /* by an error in *e, or by result->trouble */
+	int status;
+	struct bp_error *e;
+};
+
+/* ---- The methods: each leaves its estimate in the result ---- */
+
+void bp_learn_auto(struct bp_learner *l);
+void bp_learn_ak(struct bp_learner *l);
+void bp_learn_infill(struct bp_learner *l);
+
+/* ---- Runs (learn.c) ---- */
+
+/* Ends the learning unconverged; the first reason is kept. */
+void bp_learner_give_up(struct bp_learner *l, const char *format, ...) BP_PRINTF(2, 3);
+
+/* How many of `wanted` runs the budget allows; gives up if none. */
+size_t bp_learner_affordable(struct bp_learner *l, size_t wanted);
+
+/* Runs the model, in one batch. */
+void bp_learner_run(struct bp_learner *l, size_t n, const double *points);
+
+/* Brings the runs up to `count`, spread over the region where failure could matter. */
+void bp_learner_begin(struct bp_learner *l, size_t count);
+
+/* Copies to `picked` the n candidates farthest from the runs and from each other. */
+void bp_learner_farthest(const struct bp_learner *l, const struct bp_cloud *candidates, size_t n,
+			 double *picked);
+
+/* Points in random directions, at distances from the origin spread evenly up to `radius`. */
+struct bp_cloud bp_learner_scatter(struct bp_learner *l, size_t n, double radius);
+
+void bp_learner_observe(const struct bp_learner *l, const struct bp_learn_step *step);
+
+/* ---- Surrogates (learn_belief.c) ---- */
+
+/* The inputs of the surrogates at the points, by column. The caller frees them. */
+double *bp_learner_inputs(const struct bp_learner *l, size_t n, const double *points);
+
+/* Fits belief k to the runs from `first` on with these options; NULL with the reason in *e. */
+struct bp_surrogate *bp_learner_fit(const struct bp_learner *l, size_t k, size_t first,
+				    const struct bp_fit_options *options, struct bp_error *e);
+
+/* Refits every belief to all the runs. `thorough` reconsiders its form whatever the cost. */
+void bp_learner_update(struct bp_learner *l, bool thorough);
+
+/* The normal prediction of belief k, which fails where it is <= 0. `sd` may be NULL. */
+void bp_belief_predict(const struct bp_belief *belief, size_t n, const double *inputs, double *mean,
+		       double *sd);
+
+/* Compares the last n runs with what the beliefs, not yet updated, predicted. */
+void bp_learner_calibrate(struct bp_learner *l, size_t n);
+
+/* ---- Weighted samples of the surrogates (learn_census.c) ---- */
+
+struct bp_census {
+	size_t n;
+	double *points, *weight; /* the weights sum to about 1 */
+	/* Of the belief that decides whether the system fails at each point: */
+	size_t *belief;
+	double *margin, *sd; /* its mean over its sd, and its sd */
+
+	double pf, pf_lo, pf_hi, cov;
+	double doubt; /* the expected probability that is classed wrongly */
+};
+
+/* Draws from the standard law, or from the mixture, which first follows the surrogates. */
+struct bp_census bp_census_plain(struct bp_learner *l, size_t n);
+struct bp_census bp_census_weighted(struct bp_learner *l, size_t n);
+
+/* Judges the same points by the present surrogates. */
+void bp_census_judge(const struct bp_learner *l, struct bp_census *census);
+void bp_census_free(struct bp_census *census);
+
+/* Makes the mixture cover the point of l->found that it covers least. */
+void bp_learner_widen(struct bp_learner *l);
+
+/* ---- The next runs (learn_pick.c) ---- */
+
+/* A learning function of a prediction: higher is more worth a run. */
+typedef double bp_merit(double margin, double sd);
+
+/* Each fills `picked` with at most n points of the census, and returns how many. The first
+ * removes most doubt; the second takes those of greatest merit. */
+size_t bp_pick_by_doubt(const struct bp_learner *l, const struct bp_census *census, size_t n,
+			double *picked);
+size_t bp_pick_by_merit(const struct bp_learner *l, const struct bp_census *census, bp_merit *merit,
+			size_t n, double *picked);
+
+/* ---- The answer (learn_estimate.c) ---- */
+
+/* Samples the surrogates into the result. Returns how much higher, relatively, their own error
+ * could make the probability. */
+double bp_learner_estimate(struct bp_learner *l);
+
+/* A quick search for points that may fail, into l->found. */
+void bp_learner_scout(struct bp_learner *l);
+
+#endif
