@@ -1,0 +1,303 @@
+/* element.c: strains and stiffness. With derivatives along the material axes a and b,
+ *
+ *	e_ab = sym(a . u,b)    k_ab = sym(a . d,b + n,a . u,b)    g_a3 = n . u,a + a . d
+ *
+ * Eight nodes use these as they stand, at 2 x 2 points. Three and four nodes would lock, so they
+ * take the shear from their edges (MITC: Dvorkin and Bathe 1984; Lee and Bathe 2004), and four
+ * nodes add Wilson's incompatible membrane modes as corrected by Taylor (1976). */
+#include "fe/shell/element.h"
+
+#include <string.h>
+
+#include "base/simd.h"
+#include "mesh/vector.h"
+
+enum { MODES = 4, MAX_COLUMNS = BP_FE_MAX_DOFS }; /* four nodes leave room for their modes */
+
+/* What a unit of one freedom, or of one incompatible mode, does at the integration points. */
+struct column {
+	double strain[BP_SHELL_VALUES];
+	double drill[BP_SHELL_DRILL_POINTS]; /* rotation about the normal, less the membrane's spin */
+};
+
+struct kinematics {
+	const struct bp_shell_wall *wall;
+	const struct bp_shell_element *shell;
+	size_t dofs;
+	double drill_stiffness[BP_SHELL_DRILL_POINTS];
+	struct column column[MAX_COLUMNS];
+};
+
+/* The two ways in which a strain depends on one node. */
+struct gradient {
+	double on_u[3], on_d[3];
+};
+
+static void store(struct kinematics *motion, size_t point, size_t node, size_t strain,
+		  const struct gradient *gradient)
+{
+	double freedoms[BP_FE_FREEDOMS];
+
+	bp_shell_to_freedoms(&motion->shell->surface, node, gradient->on_u, gradient->on_d, freedoms);
+	for (size_t f = 0; f < BP_FE_FREEDOMS; f++)
+		motion->column[node * BP_FE_FREEDOMS + f].strain[point * BP_SHELL_STRAINS + strain] = freedoms[f];
+}
+
+static void add_stretch_and_bending(struct kinematics *motion, size_t p)
+{
+	static const size_t component[2][2] = { { 0, 2 }, { 2, 1 } };
+	const struct bp_shell_surface *surface = &motion->shell->surface;
+	const struct bp_shell_point *point = &motion->shell->point[p];
+	double curvature[2][3] = { { 0 } };
+
+	for (size_t i = 0; surface->cell == BP_QUAD8 && i < surface->nodes; i++)
+		for (size_t a = 0; a < 2; a++)
+			bp_add_scaled3(point->slope[a][i], surface->normal[i], curvature[a]);
+	for (size_t i = 0; i < surface->nodes; i++) {
+		struct gradient stretch[3] = { 0 }, bending[3] = { 0 };
+
+		for (size_t a = 0; a < 2; a++)
+			for (size_t b = 0; b < 2; b++) {
+				const size_t c = component[a][b];
+
+				bp_add_scaled3(point->slope[b][i], point->frame[a], stretch[c].on_u);
+				bp_add_scaled3(point->slope[b][i], point->frame[a], bending[c].on_d);
+				bp_add_scaled3(point->slope[b][i], curvature[a], bending[c].on_u);
+			}
+		for (size_t c = 0; c < 3; c++) {
+			store(motion, p, i, BP_SHELL_N + c, &stretch[c]);
+			store(motion, p, i, BP_SHELL_M + c, &bending[c]);
+		}
+	}
+}
+
+static void add_direct_shear(struct kinematics *motion, size_t p)
+{
+	const struct bp_shell_surface *surface = &motion->shell->surface;
+	const struct bp_shell_point *point = &motion->shell->point[p];
+	double director[3] = { 0 };
+
+	for (size_t i = 0; i < surface->nodes; i++)
+		bp_add_scaled3(point->shape[i], surface->normal[i], director);
+	for (size_t i = 0; i < surface->nodes; i++)
+		for (size_t a = 0; a < 2; a++) {
+			struct gradient shear = { 0 };
+
+			bp_add_scaled3(point->slope[a][i], director, shear.on_u);
+			bp_add_scaled3(point->shape[i], point->frame[a], shear.on_d);
+			store(motion, p, i, BP_SHELL_Q + a, &shear);
+		}
+}
+
+/* Component a of the field whose line integral is 1 along this edge and 0 along the others. */
+static double edge_function(enum bp_cell cell, const struct bp_shell_point *point, size_t edge,
+			    size_t a)
+{
+	if (cell == BP_TRI3) {
+		const size_t next = (edge + 1) % 3;
+
+		return point->shape[edge] * point->slope[a][next] -
+		       point->shape[next] * point->slope[a][edge];
+	}
+	const double nearness = point->shape[edge] + point->shape[(edge + 1) % 4];
+
+	return (edge < 2 ? nearness : -nearness) * point->inverse[a][edge % 2] / 2;
+}
+
+static void add_edge_shear(struct kinematics *motion, size_t p)
+{
+	const struct bp_shell_surface *surface = &motion->shell->surface;
+
+	for (size_t a = 0; a < 2; a++) {
+		struct gradient shear[4] = { 0 };
+
+		for (size_t from = 0; from < surface->nodes; from++) {
+			const size_t to = (from + 1) % surface->nodes;
+			const double share = edge_function(surface->cell, &motion->shell->point[p], from, a);
+			double side[3];
+
+			bp_subtract3(surface->xyz[to], surface->xyz[from], side);
+			bp_add_scaled3(-share, surface->normal[from], shear[from].on_u);
+			bp_add_scaled3(share, surface->normal[to], shear[to].on_u);
+			bp_add_scaled3(share / 2, side, shear[from].on_d);
+			bp_add_scaled3(share / 2, side, shear[to].on_d);
+		}
+		for (size_t i = 0; i < surface->nodes; i++)
+			store(motion, p, i, BP_SHELL_Q + a, &shear[i]);
+	}
+}
+
+/* A penalty after Hughes and Brezzi (1989). It is kept weak, so that holding the rotation about
+ * the normal does not clamp a wall in its plane. A warped element turns bending moment into
+ * drilling moment, and needs enough of it to pass that on. */
+static void add_drilling(struct kinematics *motion, double penalty)
+{
+	const struct bp_shell_surface *surface = &motion->shell->surface;
+	const double warp = surface->twist * motion->wall->thickness;
+	struct bp_shell_point point[BP_SHELL_DRILL_POINTS];
+	const size_t points = bp_shell_points(surface, true, point);
+
+	for (size_t p = 0; p < points; p++) {
+		motion->drill_stiffness[p] = (penalty + fmin(1, 1000 * warp * warp)) * motion->wall->in_plane_shear * point[p].area;
+		for (size_t i = 0; i < surface->nodes; i++) {
+			struct gradient slip = { 0 };
+			double freedoms[BP_FE_FREEDOMS];
+
+			bp_add_scaled3(point[p].slope[1][i] / 2, point[p].frame[0], slip.on_u);
+			bp_add_scaled3(-point[p].slope[0][i] / 2, point[p].frame[1], slip.on_u);
+			bp_shell_to_freedoms(surface, i, slip.on_u, slip.on_d, freedoms);
+			bp_add_scaled3(point[p].shape[i], point[p].frame[2], &freedoms[BP_RX]);
+			for (size_t f = 0; f < BP_FE_FREEDOMS; f++)
+				motion->column[i * BP_FE_FREEDOMS + f].drill[p] = freedoms[f];
+		}
+	}
+}
+
+/* The modes 1 - r^2 and 1 - s^2 along each axis. Their slopes use the Jacobian of the centre, so
+ * that they average to zero and the patch test is passed. */
+static void add_modes(struct kinematics *motion)
+{
+	struct bp_shell_point centre;
+
+	bp_shell_centre(&motion->shell->surface, &centre);
+	for (size_t p = 0; p < BP_SHELL_POINTS; p++) {
+		const struct bp_shell_point *point = &motion->shell->point[p];
+
+		for (size_t mode = 0; mode < MODES; mode++) {
+			const size_t j = mode / 2, along = mode % 2;
+			const double scale = point->natural[j] * centre.area / point->area;
+			const double across = scale * centre.inverse[1 - along][j];
+			struct column *column = &motion->column[motion->dofs + mode];
+
+			column->strain[p * BP_SHELL_STRAINS + along] = scale * centre.inverse[along][j];
+			column->strain[p * BP_SHELL_STRAINS + 2] = across;
+			column->drill[p] = along ? -across / 2 : across / 2;
+		}
+	}
+}
+
+/* The stresses of a column, times the areas that they act on. */
+static void load_column(const struct kinematics *motion, const struct column *column, struct column *stress)
+{
+	*stress = (struct column){ 0 };
+	for (size_t p = 0; p < motion->shell->points; p++) {
+		double *resultant = &stress->strain[p * BP_SHELL_STRAINS];
+
+		bp_shell_resultants(motion->wall, &column->strain[p * BP_SHELL_STRAINS], BP_SHELL_STRAINS, resultant);
+		for (size_t i = 0; i < BP_SHELL_STRAINS; i++)
+			resultant[i] *= motion->shell->point[p].area;
+	}
+	for (size_t p = 0; p < BP_SHELL_DRILL_POINTS; p++)
+		stress->drill[p] = motion->drill_stiffness[p] * column->drill[p];
+}
+
+/* In lanes of a fixed width, so that it vectorises with the same bits on every machine. */
+static inline double work(const struct column *stress, const struct column *column)
+{
+	double lane[4] = { 0 }, drill = 0;
+
+	for (size_t i = 0; i < BP_SHELL_VALUES; i += 4)
+		for (size_t k = 0; k < 4; k++)
+			lane[k] += stress->strain[i + k] * column->strain[i + k];
+	for (size_t p = 0; p < BP_SHELL_DRILL_POINTS; p++)
+		drill += stress->drill[p] * column->drill[p];
+	return (lane[0] + lane[1]) + (lane[2] + lane[3]) + drill;
+}
+
+/* Static condensation is Gram-Schmidt in the energy product: no mode does work on what is left. */
+static void condense_modes(struct kinematics *motion)
+{
+	for (size_t mode = motion->dofs + MODES; mode-- > motion->dofs;) {
+		const struct column pivot = motion->column[mode];
+		struct column stress;
+
+		load_column(motion, &pivot, &stress);
+		const double energy = work(&stress, &pivot);
+
+		for (size_t j = 0; j < mode; j++) {
+			struct column *column = &motion->column[j];
+			const double share = work(&stress, column) / energy;
+
+			for (size_t i = 0; i < BP_SHELL_VALUES; i++)
+				column->strain[i] -= share * pivot.strain[i];
+			for (size_t p = 0; p < BP_SHELL_POINTS; p++)
+				column->drill[p] -= share * pivot.drill[p];
+		}
+	}
+}
+
+static void build_kinematics(const struct bp_fe_element *element, const struct bp_shell_element *shell,
+			   struct kinematics *motion)
+{
+	motion->wall = element->property;
+	motion->shell = shell;
+	motion->dofs = element->dofs;
+	memset(motion->drill_stiffness, 0, sizeof motion->drill_stiffness);
+	memset(motion->column, 0, (motion->dofs + (element->cell == BP_QUAD4 ? MODES : 0)) * sizeof *motion->column);
+	for (size_t p = 0; p < shell->points; p++) {
+		add_stretch_and_bending(motion, p);
+		if (element->cell == BP_QUAD8)
+			add_direct_shear(motion, p);
+		else
+			add_edge_shear(motion, p);
+	}
+	add_drilling(motion, bp_shell_setting(element, BP_SHELL_DRILLING, 0));
+	if (element->cell == BP_QUAD4) {
+		add_modes(motion);
+		condense_modes(motion);
+	}
+}
+
+size_t bp_shell_prepared_size(size_t nodes)
+{
+	return sizeof(struct bp_shell_element) + nodes * BP_FE_FREEDOMS * sizeof(double[BP_SHELL_VALUES]);
+}
+
+int bp_shell_prepare(const struct bp_fe_element *element, void *prepared, struct bp_error *e)
+{
+	struct bp_shell_element *shell = prepared;
+	struct kinematics motion;
+
+	if (bp_shell_make_surface(element, &shell->surface, e) < 0)
+		return -1;
+	shell->points = bp_shell_points(&shell->surface, false, shell->point);
+	build_kinematics(element, shell, &motion);
+	for (size_t j = 0; j < motion.dofs; j++)
+		memcpy(shell->strain[j], motion.column[j].strain, sizeof shell->strain[j]);
+	return 0;
+}
+
+void bp_shell_stiffness(const struct bp_fe_element *element, double *k)
+{
+	struct kinematics motion;
+
+	build_kinematics(element, element->prepared, &motion);
+	for (size_t i = 0; i < motion.dofs; i++) {
+		struct column stress;
+
+		load_column(&motion, &motion.column[i], &stress);
+		for (size_t j = 0; j <= i; j++)
+			k[i * motion.dofs + j] = k[j * motion.dofs + i] = work(&stress, &motion.column[j]);
+	}
+}
+
+BP_VECTORISED static void combine(size_t dofs, const double (*per_freedom)[BP_SHELL_VALUES],
+				  const double *u, double *strain)
+{
+	double sum[BP_SHELL_VALUES] = { 0 };
+
+	for (size_t j = 0; j < dofs; j++) {
+#pragma GCC unroll 32
+		for (size_t i = 0; i < BP_SHELL_VALUES; i++)
+			sum[i] += u[j] * per_freedom[j][i];
+	}
+	memcpy(strain, sum, sizeof sum);
+}
+
+void bp_shell_strains(const struct bp_fe_element *element, const double *u,
+		      double strain[BP_SHELL_VALUES])
+{
+	const struct bp_shell_element *shell = element->prepared;
+
+	combine(element->dofs, shell->strain, u, strain);
+}

@@ -1,0 +1,30 @@
+/* element.h: Reissner-Mindlin shell elements of three, four and eight nodes. */
+#ifndef BP_FE_SHELL_ELEMENT_H
+#define BP_FE_SHELL_ELEMENT_H
+
+#include "fe/shell/surface.h"
+#include "fe/shell/wall.h"
+
+/* The generalised strains, or their resultants, at each Gauss point in turn. */
+enum { BP_SHELL_VALUES = BP_SHELL_POINTS * BP_SHELL_STRAINS };
+
+/* An element's `prepared`. */
+struct bp_shell_element {
+	struct bp_shell_surface surface;
+	size_t points;
+	struct bp_shell_point point[BP_SHELL_POINTS];
+	double strain[][BP_SHELL_VALUES]; /* per unit of each freedom */
+};
+
+size_t bp_shell_prepared_size(size_t nodes);
+
+/* The hooks of the section kind. */
+int bp_shell_prepare(const struct bp_fe_element *element, void *prepared, struct bp_error *e);
+void bp_shell_stiffness(const struct bp_fe_element *element, double *k);
+void bp_shell_geometric(const struct bp_fe_element *element, const double *u, double *kg);
+extern const struct bp_fe_load_kind bp_shell_loads[];
+
+void bp_shell_strains(const struct bp_fe_element *element, const double *u,
+		      double strain[BP_SHELL_VALUES]);
+
+#endif

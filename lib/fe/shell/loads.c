@@ -1,0 +1,103 @@
+/* loads.c: dead loads spread over the mid-surface. */
+#include "fe/shell/element.h"
+
+#include "mesh/vector.h"
+
+typedef const double (*amounts)[BP_FE_MAX_AMOUNTS];
+
+static const struct bp_fe_key pressure_keys[] = { { .name = "p" }, { .name = NULL } };
+static const struct bp_fe_key traction_keys[] = {
+	{ .name = "fx" }, { .name = "fy" }, { .name = "fz" }, { .name = NULL },
+};
+
+static void interpolate(const struct bp_fe_element *element, const struct bp_shell_point *point,
+			amounts amount, double value[3])
+{
+	value[0] = value[1] = value[2] = 0;
+	for (size_t i = 0; i < element->nodes; i++)
+		bp_add_scaled3(point->shape[i], amount[i], value);
+}
+
+/* Adds a force of `size` times `vector` per area, and its first moment about the mid-surface. */
+static void spread(const struct bp_shell_element *shell, const struct bp_shell_point *point,
+		   const double vector[3], double size, double first_moment, double *force)
+{
+	for (size_t i = 0; i < shell->surface.nodes; i++) {
+		const double share = point->shape[i] * point->area;
+		double on_u[3] = { 0 }, on_d[3] = { 0 }, freedoms[BP_FE_FREEDOMS];
+
+		bp_add_scaled3(share * size, vector, on_u);
+		bp_add_scaled3(share * first_moment, vector, on_d);
+		bp_shell_to_freedoms(&shell->surface, i, on_u, on_d, freedoms);
+		for (size_t f = 0; f < BP_FE_FREEDOMS; f++)
+			force[i * BP_FE_FREEDOMS + f] += freedoms[f];
+	}
+}
+
+static void spread_vectors(const struct bp_fe_element *element, amounts amount, double size,
+			   double first_moment, double *force)
+{
+	const struct bp_shell_element *shell = element->prepared;
+
+	for (size_t p = 0; p < shell->points; p++) {
+		double vector[3];
+
+		interpolate(element, &shell->point[p], amount, vector);
+		spread(shell, &shell->point[p], vector, size, first_moment, force);
+	}
+}
+
+static void apply_pressure(const struct bp_fe_element *element, size_t edge, amounts amount,
+			   double *force)
+{
+	const struct bp_shell_section *section = element->section->data;
+	const struct bp_shell_element *shell = element->prepared;
+
+	(void)edge;
+	if (section->flipped)
+		bp_fe_warn(element->section, section->flipped);
+	for (size_t p = 0; p < shell->points; p++) {
+		const struct bp_shell_point *point = &shell->point[p];
+		double pressure = 0;
+
+		for (size_t i = 0; i < element->nodes; i++)
+			pressure += point->shape[i] * amount[i][0];
+		spread(shell, point, point->frame[2], -pressure, 0, force);
+	}
+}
+
+static void apply_traction(const struct bp_fe_element *element, size_t edge, amounts amount,
+			   double *force)
+{
+	(void)edge;
+	spread_vectors(element, amount, 1, 0, force);
+}
+
+static void apply_weight(const struct bp_fe_element *element, size_t edge, amounts amount,
+			 double *force)
+{
+	const struct bp_shell_section *section = element->section->data;
+	const struct bp_shell_wall *wall = element->property;
+	double z = -wall->thickness / 2, mass = 0, first_moment = 0;
+
+	(void)edge;
+	for (size_t k = 0; k < wall->plies; k++) {
+		const struct bp_fe_setting *density = section->layer[k].density;
+		const double t = wall->ply[k].thickness;
+		const double own = density ? t * bp_fe_get(element, density->value[0]) : NAN;
+
+		if (!density)
+			bp_fe_warn(element->section, "self-weight needs density= in each of its materials");
+		mass += own;
+		first_moment += own * (z + t / 2);
+		z += t;
+	}
+	spread_vectors(element, amount, mass, first_moment, force);
+}
+
+const struct bp_fe_load_kind bp_shell_loads[] = {
+	{ .syntax = { "pressure", pressure_keys }, .apply = apply_pressure },
+	{ .syntax = { "surface-load", traction_keys }, .apply = apply_traction },
+	{ .syntax = { "self-weight", bp_fe_gravity_keys }, .apply = apply_weight },
+	{ .syntax = { .name = NULL } },
+};

@@ -1,0 +1,59 @@
+/* stress.h: stresses and first-ply failure at the Gauss points of a shell element. */
+#ifndef BP_FE_SHELL_STRESS_H
+#define BP_FE_SHELL_STRESS_H
+
+#include "fe/shell/element.h"
+
+enum bp_shell_level { BP_SHELL_BOTTOM, BP_SHELL_MIDDLE, BP_SHELL_TOP, BP_SHELL_LEVELS };
+
+/* One element in one state. */
+struct bp_shell_view {
+	const struct bp_fe_element *element;
+	const struct bp_shell_element *shell;
+	const struct bp_shell_wall *wall;
+	double strain[BP_SHELL_VALUES];
+};
+
+struct bp_shell_place {
+	size_t point, ply;
+	enum bp_shell_level level;
+};
+
+/* The least strength ratio found so far; start from { .ratio = INFINITY }. */
+struct bp_shell_weakest {
+	double ratio;
+	const struct bp_fe_element *element; /* NULL while nothing is stressed */
+	struct bp_shell_place place;
+};
+
+/* Over all points, plies and levels. Stresses are (s1, s2, t12) in the axes of their ply. */
+struct bp_shell_extremes {
+	double least[3], greatest[3], von_mises;
+};
+
+void bp_shell_view(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		   struct bp_shell_view *view);
+
+void bp_shell_stress(const struct bp_shell_view *view, struct bp_shell_place place, double stress[3]);
+void bp_shell_position(const struct bp_fe_element *element, struct bp_shell_place place,
+		       double xyz[3]);
+
+/* The strains averaged over the element. Returns its area. */
+double bp_shell_mean_strain(const struct bp_shell_view *view, double strain[BP_SHELL_STRAINS]);
+
+/* The height of a level of a ply above the mid-surface. */
+double bp_shell_height(const struct bp_shell_wall *wall, size_t ply, enum bp_shell_level level);
+
+void bp_shell_start_extremes(struct bp_shell_extremes *extremes);
+void bp_shell_widen_extremes(const struct bp_shell_view *view, struct bp_shell_extremes *extremes);
+
+/* Fails on strengths that are missing or inadmissible. */
+int bp_shell_find_weakest(const struct bp_shell_view *view, const struct bp_criterion *criterion,
+			  struct bp_shell_weakest *weakest, struct bp_error *e);
+
+/* The family's lists of results. */
+extern const struct bp_fe_probe_kind bp_shell_probes[];
+extern const struct bp_fe_field_kind bp_shell_fields[];
+extern const struct bp_fe_table_kind bp_shell_tables[];
+
+#endif

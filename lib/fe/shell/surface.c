@@ -1,0 +1,231 @@
+/* surface.c: shape functions, axes and Gauss points of the mid-surface. */
+#include "fe/shell/surface.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "fe/shell/wall.h"
+#include "mesh/vector.h"
+
+/* An axis within about 0.1 degree of the normal has no useful projection. */
+static const double least_projection = 2e-3;
+
+static const double quad_nodes[8][2] = { { -1, -1 }, { 1, -1 }, { 1, 1 }, { -1, 1 },
+					 { 0, -1 },  { 1, 0 },  { 0, 1 }, { -1, 0 } };
+
+static void triangle_shapes(double r, double s, double *shape, double (*slope)[BP_CELL_MAX_NODES])
+{
+	shape[0] = 1 - r - s;
+	shape[1] = r;
+	shape[2] = s;
+	for (size_t j = 0; j < 2; j++)
+		for (size_t i = 0; i < 3; i++)
+			slope[j][i] = i == 0 ? -1 : i == j + 1;
+}
+
+static void quad_shapes(size_t nodes, double r, double s, double *shape,
+			double (*slope)[BP_CELL_MAX_NODES])
+{
+	for (size_t i = 0; i < nodes; i++) {
+		const double ri = quad_nodes[i][0], si = quad_nodes[i][1];
+		const double along_r = ri != 0 ? (1 + r * ri) / 2 : 1 - r * r;
+		const double along_s = si != 0 ? (1 + s * si) / 2 : 1 - s * s;
+
+		shape[i] = along_r * along_s;
+		slope[0][i] = (ri != 0 ? ri / 2 : -2 * r) * along_s;
+		slope[1][i] = (si != 0 ? si / 2 : -2 * s) * along_r;
+	}
+	/* Serendipity: each corner gives up half of the functions of its two sides. */
+	for (size_t i = 0; nodes == 8 && i < 4; i++) {
+		const size_t after = 4 + i, before = 4 + (i + 3) % 4;
+
+		shape[i] -= (shape[after] + shape[before]) / 2;
+		for (size_t j = 0; j < 2; j++)
+			slope[j][i] -= (slope[j][after] + slope[j][before]) / 2;
+	}
+}
+
+/* Leaves the slopes in natural coordinates, and returns the Jacobian. */
+static double locate(const struct bp_shell_surface *surface, const double natural[2],
+		     struct bp_shell_point *point, double tangent[2][3])
+{
+	*point = (struct bp_shell_point){ .natural = { natural[0], natural[1] } };
+	if (surface->cell == BP_TRI3)
+		triangle_shapes(natural[0], natural[1], point->shape, point->slope);
+	else
+		quad_shapes(surface->nodes, natural[0], natural[1], point->shape, point->slope);
+	memset(tangent, 0, 2 * sizeof *tangent);
+	for (size_t i = 0; i < surface->nodes; i++) {
+		bp_add_scaled3(point->shape[i], surface->xyz[i], point->xyz);
+		bp_add_scaled3(point->slope[0][i], surface->xyz[i], tangent[0]);
+		bp_add_scaled3(point->slope[1][i], surface->xyz[i], tangent[1]);
+	}
+	bp_cross3(tangent[0], tangent[1], point->frame[2]);
+	return bp_normalise3(point->frame[2]);
+}
+
+static void evaluate(const struct bp_shell_surface *surface, const double natural[2], double weight,
+		     struct bp_shell_point *point)
+{
+	double tangent[2][3];
+	const double jacobian = locate(surface, natural, point, tangent);
+
+	point->area = weight * jacobian;
+	bp_cross3(point->frame[2], surface->axis, point->frame[1]);
+	bp_normalise3(point->frame[1]);
+	bp_cross3(point->frame[1], point->frame[2], point->frame[0]);
+	point->inverse[0][0] = bp_dot3(tangent[1], point->frame[1]) / jacobian;
+	point->inverse[0][1] = -bp_dot3(tangent[0], point->frame[1]) / jacobian;
+	point->inverse[1][0] = -bp_dot3(tangent[1], point->frame[0]) / jacobian;
+	point->inverse[1][1] = bp_dot3(tangent[0], point->frame[0]) / jacobian;
+	for (size_t i = 0; i < surface->nodes; i++) {
+		const double by_r = point->slope[0][i], by_s = point->slope[1][i];
+
+		for (size_t a = 0; a < 2; a++)
+			point->slope[a][i] = point->inverse[a][0] * by_r + point->inverse[a][1] * by_s;
+	}
+}
+
+void bp_shell_centre(const struct bp_shell_surface *surface, struct bp_shell_point *point)
+{
+	if (surface->cell == BP_TRI3)
+		evaluate(surface, (double[]){ 1.0 / 3, 1.0 / 3 }, 0.5, point);
+	else
+		evaluate(surface, (double[]){ 0, 0 }, 4, point);
+}
+
+size_t bp_shell_points(const struct bp_shell_surface *surface, bool full,
+		       struct bp_shell_point *point)
+{
+	if (surface->cell == BP_TRI3) {
+		for (size_t i = 0; i < 3; i++)
+			evaluate(surface, (double[]){ (i == 1 ? 4.0 : 1) / 6, (i == 2 ? 4.0 : 1) / 6 },
+				 1.0 / 6, &point[i]);
+		return 3;
+	}
+	if (full && surface->cell == BP_QUAD8) {
+		const double at[3] = { -sqrt(0.6), 0, sqrt(0.6) }, weight[3] = { 5.0 / 9, 8.0 / 9, 5.0 / 9 };
+
+		for (size_t i = 0; i < 9; i++)
+			evaluate(surface, (double[]){ at[i % 3], at[i / 3] }, weight[i % 3] * weight[i / 3],
+				 &point[i]);
+		return 9;
+	}
+	for (size_t i = 0; i < 4; i++)
+		evaluate(surface, (double[]){ quad_nodes[i][0] / sqrt(3), quad_nodes[i][1] / sqrt(3) }, 1,
+			 &point[i]);
+	return 4;
+}
+
+/* Three or four nodes: the element lies in the plane through its centre. */
+static void flatten(struct bp_shell_surface *surface, const struct bp_shell_point *centre,
+		    double jacobian)
+{
+	for (size_t i = 0; i < surface->nodes; i++) {
+		double spoke[3];
+
+		bp_subtract3(centre->xyz, surface->xyz[i], spoke);
+		memcpy(surface->normal[i], centre->frame[2], sizeof surface->normal[i]);
+		surface->link[i] = bp_dot3(spoke, centre->frame[2]);
+	}
+	surface->twist = fabs(surface->link[0]) / jacobian;
+}
+
+static void find_normals(struct bp_shell_surface *surface, const struct bp_shell_point *centre,
+			 double jacobian)
+{
+	for (size_t i = 0; i < surface->nodes; i++) {
+		struct bp_shell_point node;
+		double tangent[2][3];
+		const bool pinched = locate(surface, quad_nodes[i], &node, tangent) < 1e-3 * jacobian;
+
+		memcpy(surface->normal[i], (pinched ? centre : &node)->frame[2], sizeof node.xyz);
+	}
+}
+
+static int choose_axis(const struct bp_fe_element *element, const double normal[3], double axis[3],
+		       struct bp_error *e)
+{
+	const struct bp_shell_section *section = element->section->data;
+	double across[3];
+
+	if (!element->section->statement->setting[BP_SHELL_AXIS].given) {
+		axis[hypot(normal[1], normal[2]) > least_projection ? 0 : 2] = 1;
+		if (section->directional && fabs(normal[2]) < 0.9)
+			bp_fe_warn(element->section, "this orthotropic shell has no axis=, so its "
+						     "axis 1 follows x, or z where x is normal to it");
+		return 0;
+	}
+	for (size_t k = 0; k < 3; k++)
+		axis[k] = bp_shell_setting(element, BP_SHELL_AXIS, k);
+	bp_normalise3(axis);
+	bp_cross3(normal, axis, across);
+	if (!(bp_norm3(across) > least_projection))
+		return bp_fail(e, "axis= is zero or normal to the shell, so it gives no direction in it");
+	return 0;
+}
+
+static double find_offset(const struct bp_fe_element *element, const double normal[3])
+{
+	double offset[3];
+
+	for (size_t k = 0; k < 3; k++)
+		offset[k] = bp_shell_setting(element, BP_SHELL_OFFSET, k);
+	const double across = bp_dot3(offset, normal);
+
+	if (fabs(across) < 0.9 * bp_norm3(offset))
+		bp_fe_warn(element->section, "offset= is not normal to the shell, and only its normal "
+					     "part is used; for a curved shell, see normal-offset=");
+	return across + bp_shell_setting(element, BP_SHELL_NORMAL_OFFSET, 0);
+}
+
+/* The mesh was checked as it was read, but a row's coordinates or an offset may fold it. */
+static int check_jacobian(const struct bp_shell_surface *surface, const double normal[3],
+			  struct bp_error *e)
+{
+	struct bp_shell_point point[BP_SHELL_DRILL_POINTS];
+	const size_t points = bp_shell_points(surface, true, point);
+
+	for (size_t p = 0; p < points; p++)
+		if (!(point[p].area * bp_dot3(point[p].frame[2], normal) > 0))
+			return bp_fail(e, "the element is degenerate, inverted or too sharply curved");
+	return 0;
+}
+
+int bp_shell_make_surface(const struct bp_fe_element *element, struct bp_shell_surface *surface,
+			  struct bp_error *e)
+{
+	struct bp_shell_point centre;
+	double tangent[2][3];
+
+	*surface = (struct bp_shell_surface){ .cell = element->cell, .nodes = element->nodes };
+	for (size_t i = 0; i < surface->nodes; i++)
+		bp_subtract3(bp_fe_xyz(element, i), bp_fe_xyz(element, 0), surface->xyz[i]);
+	const double jacobian = locate(surface, (double[]){ 0, 0 }, &centre, tangent);
+
+	if (!(jacobian > 0))
+		return bp_fail(e, "the element is degenerate: it has no area");
+	if (choose_axis(element, centre.frame[2], surface->axis, e) < 0)
+		return -1;
+	if (surface->cell == BP_QUAD8)
+		find_normals(surface, &centre, jacobian);
+	else
+		flatten(surface, &centre, jacobian);
+	const double offset = find_offset(element, centre.frame[2]);
+
+	for (size_t i = 0; i < surface->nodes; i++) {
+		surface->link[i] += offset;
+		bp_add_scaled3(surface->link[i], surface->normal[i], surface->xyz[i]);
+	}
+	return check_jacobian(surface, centre.frame[2], e);
+}
+
+void bp_shell_to_freedoms(const struct bp_shell_surface *surface, size_t node, const double on_u[3],
+			  const double on_d[3], double freedoms[BP_FE_FREEDOMS])
+{
+	double arm[3] = { on_d[0], on_d[1], on_d[2] };
+
+	bp_add_scaled3(surface->link[node], on_u, arm);
+	memcpy(&freedoms[BP_UX], on_u, sizeof arm);
+	bp_cross3(surface->normal[node], arm, &freedoms[BP_RX]);
+}

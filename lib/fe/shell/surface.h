@@ -1,0 +1,48 @@
+/* surface.h: the mid-surface of a shell element.
+ *
+ * A point at height z above it moves by u + z d. At a node, d = r x n for the rotation r and the
+ * element's own normal n there, and the mid-surface hangs on a rigid link along n. The link
+ * carries the section's offset and, for four nodes that are not in one plane, their distance from
+ * the plane that the element lies in. So rigid motions strain nothing, whatever the shape. */
+#ifndef BP_FE_SHELL_SURFACE_H
+#define BP_FE_SHELL_SURFACE_H
+
+#include "fe/family.h"
+
+enum { BP_SHELL_POINTS = 4, BP_SHELL_DRILL_POINTS = 9 };
+
+struct bp_shell_surface {
+	enum bp_cell cell;
+	size_t nodes;
+	double xyz[BP_CELL_MAX_NODES][3]; /* from the element's first node */
+	double normal[BP_CELL_MAX_NODES][3];
+	double link[BP_CELL_MAX_NODES];
+	double axis[3]; /* its projection is material axis 1 */
+	double twist;   /* of a warped four-node element: radians per unit length */
+};
+
+struct bp_shell_point {
+	double natural[2];
+	double area;                        /* that it stands for */
+	double xyz[3];                      /* from the element's first node */
+	double frame[3][3];                 /* material axes 1 and 2, and the normal */
+	double inverse[2][2];               /* d natural[j] / d x_i at [i][j] */
+	double shape[BP_CELL_MAX_NODES];
+	double slope[2][BP_CELL_MAX_NODES]; /* of the shape functions along axes 1 and 2 */
+};
+
+int bp_shell_make_surface(const struct bp_fe_element *element, struct bp_shell_surface *surface,
+			  struct bp_error *e);
+
+void bp_shell_centre(const struct bp_shell_surface *surface, struct bp_shell_point *point);
+
+/* The Gauss points: 2 x 2, or 3 in a triangle. With `full`, eight nodes get 3 x 3. Returns how
+ * many. */
+size_t bp_shell_points(const struct bp_shell_surface *surface, bool full,
+		       struct bp_shell_point *point);
+
+/* Sets the coefficients of a node's six freedoms in on_u . u + on_d . d. */
+void bp_shell_to_freedoms(const struct bp_shell_surface *surface, size_t node, const double on_u[3],
+			  const double on_d[3], double freedoms[BP_FE_FREEDOMS]);
+
+#endif

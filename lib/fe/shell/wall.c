@@ -1,0 +1,320 @@
+/* wall.c: from `section` and `ply` lines to the stiffness of a wall. */
+#include "fe/shell/wall.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/suggest.h"
+#include "base/text.h"
+#include "material/laminate.h"
+#include "material/layup.h"
+
+const struct bp_fe_key bp_shell_keys[BP_SHELL_KEYS + 1] = {
+	[BP_SHELL_MATERIAL] = { "material", BP_FE_MATERIAL },
+	[BP_SHELL_THICKNESS] = { "thickness", BP_FE_NUMBER, .range = BP_FE_POSITIVE, .fallback = 1 },
+	[BP_SHELL_ANGLE] = { "angle", BP_FE_NUMBER },
+	[BP_SHELL_STACK] = { "stack", BP_FE_TEXT },
+	[BP_SHELL_AXIS] = { "axis", BP_FE_VECTOR },
+	[BP_SHELL_OFFSET] = { "offset", BP_FE_VECTOR },
+	[BP_SHELL_NORMAL_OFFSET] = { "normal-offset", BP_FE_NUMBER },
+	[BP_SHELL_SHEAR_FACTOR] = { "shear-factor", BP_FE_NUMBER, .range = BP_FE_POSITIVE,
+				    .fallback = 5.0 / 6 },
+	[BP_SHELL_DRILLING] = { "drilling", BP_FE_NUMBER, .range = BP_FE_POSITIVE, .fallback = 1e-3 },
+};
+
+enum { PLY_MATERIAL, PLY_THICKNESS, PLY_ANGLE, PLY_KEYS };
+
+static const struct bp_fe_key ply_keys[PLY_KEYS + 1] = {
+	[PLY_MATERIAL] = { "material", BP_FE_MATERIAL, .required = true },
+	[PLY_THICKNESS] = { "thickness", BP_FE_NUMBER, .range = BP_FE_POSITIVE, .required = true },
+	[PLY_ANGLE] = { "angle", BP_FE_TEXT },
+};
+
+const struct bp_fe_syntax bp_shell_ply_syntax = {
+	"ply", ply_keys, 1, 1, "ply STACK material= thickness= [angle=]",
+};
+
+static int read_moduli(struct bp_shell_layer *layer, struct bp_error *e)
+{
+	const struct bp_fe_statement *material = layer->material;
+
+	if (material->syntax == &bp_fe_elastic)
+		return bp_fe_need(material, "E", &layer->E1, e) < 0
+			       ? -1
+			       : bp_fe_need(material, "nu", &layer->nu12, e);
+	if (material->syntax != &bp_fe_orthotropic)
+		return bp_fail(e, "a shell needs an elastic or orthotropic material, and %s is %s",
+			       material->word[0], material->syntax->name);
+	if (bp_fe_need(material, "E1", &layer->E1, e) < 0 ||
+	    bp_fe_need(material, "E2", &layer->E2, e) < 0 ||
+	    bp_fe_need(material, "nu12", &layer->nu12, e) < 0 ||
+	    bp_fe_need(material, "G12", &layer->G12, e) < 0 ||
+	    bp_fe_need(material, "G23", &layer->G23, e) < 0)
+		return -1;
+	return bp_fe_need(material, bp_fe_setting(material, "G13")->given ? "G13" : "G12", &layer->G13, e);
+}
+
+static const struct bp_fe_setting *if_given(const struct bp_fe_statement *material, const char *key)
+{
+	const struct bp_fe_setting *setting = bp_fe_setting(material, key);
+
+	return setting && setting->given ? setting : NULL;
+}
+
+static int read_layer(const struct bp_fe_statement *material, struct bp_fe_value thickness,
+		      struct bp_shell_layer *layer, struct bp_error *e)
+{
+	*layer = (struct bp_shell_layer){
+		.material = material,
+		.thickness = thickness,
+		.angle_sign = 1,
+		.density = if_given(material, "density"),
+		.Xt = if_given(material, "Xt"),
+		.Xc = if_given(material, "Xc"),
+		.Yt = if_given(material, "Yt"),
+		.Yc = if_given(material, "Yc"),
+		.S = if_given(material, "S"),
+		.interaction = if_given(material, "interaction"),
+		.S23 = if_given(material, "S23"),
+	};
+	return read_moduli(layer, e);
+}
+
+/* Appends the layers that one `ply` line stands for, to a list made by bp_grow. */
+static int add_layup(struct bp_fe_model *model, const struct bp_fe_statement *ply, const char *text,
+		     const struct bp_layup *layup, struct bp_shell_section *list, struct bp_error *e)
+{
+	struct bp_shell_layer layer;
+
+	if (list->layers + layup->count > BP_LAYUP_MAX_PLIES)
+		return bp_fail(e, "the stack has more than %d plies", BP_LAYUP_MAX_PLIES);
+	if (read_layer(ply->setting[PLY_MATERIAL].material, ply->setting[PLY_THICKNESS].value[0],
+		       &layer, e) < 0)
+		return -1;
+	for (size_t k = 0; k < layup->count; k++) {
+		char *angle = bp_strndup(text + layup->angles[k].start, layup->angles[k].length);
+		const int status = bp_fe_compile_list(model, ply->where, angle, BP_FE_STIFFNESS, 1, 1,
+						      &layer.angle, e);
+
+		free(angle);
+		if (status < 0)
+			return -1;
+		layer.angle_sign = layup->angles[k].sign;
+		list->layer = bp_grow(list->layer, list->layers, sizeof layer);
+		list->layer[list->layers++] = layer;
+	}
+	return 0;
+}
+
+static int read_stack(struct bp_fe_model *model, const char *name, struct bp_shell_section *list,
+		      struct bp_error *e)
+{
+	struct bp_suggestion suggestion = { .wrong = name };
+	const struct bp_fe_statement *ply;
+	size_t cursor = 0;
+
+	while ((ply = bp_fe_next_statement(model, &bp_shell_ply_syntax, &cursor))) {
+		const char *text = ply->setting[PLY_ANGLE].given ? ply->setting[PLY_ANGLE].text : "0";
+		struct bp_layup layup = { 0 };
+
+		bp_suggest_offer(&suggestion, ply->word[0]);
+		if (strcmp(ply->word[0], name) != 0)
+			continue;
+		const char *fault = bp_layup_parse(&layup, text);
+		const int status = fault ? bp_fail(e, "%s: angle=%s: %s", ply->where, text, fault)
+					 : add_layup(model, ply, text, &layup, list, e);
+
+		bp_layup_free(&layup);
+		if (status < 0)
+			return -1;
+	}
+	if (list->layers)
+		return 0;
+	if (!suggestion.best)
+		return bp_fail(e, "the stack %s is empty: no `ply` line names it", name);
+	return bp_fail(e, "the stack %s is empty; did you mean '%s'?", name, suggestion.best);
+}
+
+static int read_layers(struct bp_fe_model *model, const struct bp_fe_setting *setting,
+		       struct bp_shell_section *list, struct bp_error *e)
+{
+	const bool material = setting[BP_SHELL_MATERIAL].given;
+	const bool thickness = setting[BP_SHELL_THICKNESS].given;
+
+	if (setting[BP_SHELL_STACK].given && !material && !thickness)
+		return read_stack(model, setting[BP_SHELL_STACK].text, list, e);
+	if (setting[BP_SHELL_STACK].given || !material || !thickness)
+		return bp_fail(e, "a shell needs either material= and thickness=, or stack=");
+	list->layer = bp_alloc(1, sizeof *list->layer);
+	list->layers = 1;
+	if (read_layer(setting[BP_SHELL_MATERIAL].material, setting[BP_SHELL_THICKNESS].value[0],
+		       list->layer, e) < 0)
+		return -1;
+	list->layer->angle = setting[BP_SHELL_ANGLE].value[0];
+	list->layer->angle_sign = 0; /* the section's angle is added to every ply anyway */
+	return 0;
+}
+
+static int keep_layers(struct bp_fe_model *model, const struct bp_shell_section *list,
+		       struct bp_fe_section *section, struct bp_error *e)
+{
+	struct bp_shell_section *kept = bp_fe_allocate(model, 1, sizeof *kept, e);
+
+	if (!kept || !(kept->layer = bp_fe_allocate(model, list->layers, sizeof *kept->layer, e)))
+		return -1;
+	for (; kept->layers < list->layers; kept->layers++) {
+		kept->layer[kept->layers] = list->layer[kept->layers];
+		kept->directional |= list->layer[kept->layers].material->syntax == &bp_fe_orthotropic;
+	}
+	section->data = kept;
+	section->property_size = sizeof(struct bp_shell_wall) + kept->layers * sizeof(struct bp_ply);
+	return 0;
+}
+
+int bp_shell_define_wall(struct bp_fe_model *model, struct bp_fe_section *section,
+			 struct bp_error *e)
+{
+	struct bp_shell_section list = { 0 };
+	int status = read_layers(model, section->statement->setting, &list, e);
+
+	if (status == 0)
+		status = keep_layers(model, &list, section, e);
+	free(list.layer);
+	return status;
+}
+
+static const char *set_moduli(const struct bp_fe_element *element,
+			      const struct bp_shell_layer *layer, struct bp_ply *ply)
+{
+	const double E1 = bp_fe_get(element, layer->E1), nu12 = bp_fe_get(element, layer->nu12);
+
+	if (layer->material->syntax == &bp_fe_elastic) {
+		const double G = E1 / (2 * (1 + nu12));
+
+		if (nu12 <= -1 || nu12 > 0.5)
+			return "nu must lie above -1 and not above 0.5";
+		return bp_ply_set_moduli(ply, &(struct bp_ply_moduli){ E1, E1, nu12, G, G, G });
+	}
+	const struct bp_ply_moduli moduli = {
+		.E1 = E1,
+		.E2 = bp_fe_get(element, layer->E2),
+		.nu12 = nu12,
+		.G12 = bp_fe_get(element, layer->G12),
+		.G13 = bp_fe_get(element, layer->G13),
+		.G23 = bp_fe_get(element, layer->G23),
+	};
+
+	if (!(moduli.G13 > 0 && moduli.G23 > 0))
+		return "G13 and G23 must be positive";
+	return bp_ply_set_moduli(ply, &moduli);
+}
+
+/* What lamination theory leaves out: the shear terms, and the third moment of the stiffness. */
+static void add_higher_moments(struct bp_shell_wall *wall, const struct bp_ply *ply, double middle,
+			       double shear_factor)
+{
+	const double t = ply->thickness, third = t * middle * (middle * middle + t * t / 4);
+	double plane[3][3], shear[2][2];
+
+	bp_ply_stiffness(ply, plane);
+	bp_ply_shear_stiffness(ply, shear);
+	for (size_t i = 0; i < 3; i++)
+		for (size_t j = 0; j < 3; j++)
+			wall->moment[BP_SHELL_SECOND_M + i][BP_SHELL_M + j] += third * plane[i][j];
+	for (size_t i = 0; i < 2; i++)
+		for (size_t j = 0; j < 2; j++) {
+			const double stiffness = shear_factor * t * shear[i][j];
+
+			wall->moment[BP_SHELL_Q + i][BP_SHELL_Q + j] += stiffness;
+			wall->moment[BP_SHELL_FIRST_Q + i][BP_SHELL_Q + j] += middle * stiffness;
+		}
+	wall->in_plane_shear += t * ply->q66;
+}
+
+static void integrate(struct bp_shell_wall *wall, const struct bp_laminate *laminate,
+		      double shear_factor)
+{
+	double z = laminate->bottom;
+
+	wall->thickness = laminate->thickness;
+	for (size_t i = 0; i < 6; i++)
+		memcpy(wall->moment[i], laminate->abd[i], sizeof laminate->abd[i]);
+	for (size_t i = 0; i < 3; i++)
+		memcpy(wall->moment[BP_SHELL_SECOND_M + i], &laminate->abd[3 + i][3], 3 * sizeof z);
+	for (size_t k = 0; k < wall->plies; k++) {
+		add_higher_moments(wall, &wall->ply[k], z + wall->ply[k].thickness / 2, shear_factor);
+		z += wall->ply[k].thickness;
+	}
+}
+
+int bp_shell_prepare_wall(const struct bp_fe_element *element, void *property, struct bp_error *e)
+{
+	const struct bp_shell_section *section = element->section->data;
+	const double turn = bp_shell_setting(element, BP_SHELL_ANGLE, 0);
+	struct bp_shell_wall *wall = property;
+	struct bp_laminate laminate;
+	const char *fault;
+
+	memset(wall, 0, sizeof *wall);
+	wall->plies = section->layers;
+	for (size_t k = 0; k < wall->plies; k++) {
+		const struct bp_shell_layer *layer = &section->layer[k];
+
+		if ((fault = set_moduli(element, layer, &wall->ply[k])))
+			return bp_fail(e, "material %s: %s", layer->material->word[0], fault);
+		bp_ply_set_angle(&wall->ply[k], turn + layer->angle_sign * bp_fe_get(element, layer->angle));
+		wall->ply[k].thickness = bp_fe_get(element, layer->thickness);
+	}
+	if ((fault = bp_laminate_stiffness(&laminate, wall->plies, wall->ply, 0)))
+		return bp_fail(e, "%s", fault);
+	integrate(wall, &laminate, bp_shell_setting(element, BP_SHELL_SHEAR_FACTOR, 0));
+	return 0;
+}
+
+void bp_shell_resultants(const struct bp_shell_wall *wall, const double strain[BP_SHELL_STRAINS],
+			 size_t count, double *resultant)
+{
+	for (size_t i = 0; i < count; i++) {
+		double sum = 0;
+
+		for (size_t j = 0; j < BP_SHELL_STRAINS; j++)
+			sum += wall->moment[i][j] * strain[j];
+		resultant[i] = sum;
+	}
+}
+
+const char *bp_shell_missing_strength(const struct bp_shell_layer *layer)
+{
+	const struct bp_fe_setting *const given[] = { layer->Xt, layer->Xc, layer->Yt, layer->Yc, layer->S };
+	static const char *const names[] = { "Xt", "Xc", "Yt", "Yc", "S" };
+
+	for (size_t i = 0; i < BP_COUNT(names); i++)
+		if (!given[i])
+			return names[i];
+	return NULL;
+}
+
+static double value_or(const struct bp_fe_element *element, const struct bp_fe_setting *setting,
+		       double fallback)
+{
+	return setting ? bp_fe_get(element, setting->value[0]) : fallback;
+}
+
+const char *bp_shell_envelope(const struct bp_fe_element *element,
+			      const struct bp_shell_layer *layer, struct bp_envelope *envelope)
+{
+	const double Yc = value_or(element, layer->Yc, NAN);
+	const struct bp_strengths strengths = {
+		.Xt = value_or(element, layer->Xt, NAN),
+		.Xc = value_or(element, layer->Xc, NAN),
+		.Yt = value_or(element, layer->Yt, NAN),
+		.Yc = Yc,
+		.S = value_or(element, layer->S, NAN),
+		.interaction = value_or(element, layer->interaction, BP_DEFAULT_INTERACTION),
+		.S23 = value_or(element, layer->S23, Yc / 2),
+	};
+
+	return bp_envelope_set(envelope, &strengths);
+}

@@ -1,0 +1,90 @@
+/* wall.h: what a shell is made of, through its thickness.
+ *
+ * The eight generalised strains are (e11, e22, g12, k11, k22, k12, g13, g23) of the mid-surface in
+ * material axes. Their resultants are N, M and Q. The stress stiffness also needs the next
+ * moments of stress: of the in-plane stresses times z^2, and of the shear stresses times z. */
+#ifndef BP_FE_SHELL_WALL_H
+#define BP_FE_SHELL_WALL_H
+
+#include "fe/family.h"
+#include "material/failure.h"
+#include "material/ply.h"
+
+/* Where each set starts among the resultants. */
+enum {
+	BP_SHELL_N = 0,
+	BP_SHELL_M = 3,
+	BP_SHELL_Q = 6,
+	BP_SHELL_STRAINS = 8,
+	BP_SHELL_SECOND_M = 8,
+	BP_SHELL_FIRST_Q = 11,
+	BP_SHELL_MOMENTS = 13
+};
+
+/* The settings of a `section GROUP shell` line. */
+enum bp_shell_key {
+	BP_SHELL_MATERIAL,
+	BP_SHELL_THICKNESS,
+	BP_SHELL_ANGLE,
+	BP_SHELL_STACK,
+	BP_SHELL_AXIS,
+	BP_SHELL_OFFSET,
+	BP_SHELL_NORMAL_OFFSET,
+	BP_SHELL_SHEAR_FACTOR,
+	BP_SHELL_DRILLING,
+	BP_SHELL_KEYS
+};
+
+extern const struct bp_fe_key bp_shell_keys[BP_SHELL_KEYS + 1];
+extern const struct bp_fe_syntax bp_shell_ply_syntax;
+
+/* A ply as the model file gives it. A wall of one material has one. */
+struct bp_shell_layer {
+	const struct bp_fe_statement *material;
+	struct bp_fe_value thickness, angle;
+	double angle_sign;
+	struct bp_fe_value E1, E2, nu12, G12, G13, G23; /* only E1 and nu12 if elastic */
+	const struct bp_fe_setting *density;
+	const struct bp_fe_setting *Xt, *Xc, *Yt, *Yc, *S, *interaction, *S23;
+};
+
+/* A section's `data`. */
+struct bp_shell_section {
+	size_t layers;
+	struct bp_shell_layer *layer; /* from the bottom up */
+	bool directional;             /* some layer is orthotropic */
+	const char *flipped;          /* a warning, if neighbours' normals are opposed */
+};
+
+/* An element's `property`: the wall on one row. */
+struct bp_shell_wall {
+	double moment[BP_SHELL_MOMENTS][BP_SHELL_STRAINS]; /* per unit of each strain */
+	double thickness;
+	double in_plane_shear; /* the sum of G12 t */
+	size_t plies;
+	struct bp_ply ply[];
+};
+
+/* Sets section->data and property_size. */
+int bp_shell_define_wall(struct bp_fe_model *model, struct bp_fe_section *section,
+			 struct bp_error *e);
+int bp_shell_prepare_wall(const struct bp_fe_element *element, void *property, struct bp_error *e);
+
+static inline double bp_shell_setting(const struct bp_fe_element *element, enum bp_shell_key key,
+				      size_t component)
+{
+	return bp_fe_get(element, element->section->statement->setting[key].value[component]);
+}
+
+/* The first `count` of N, M, Q and the higher moments. */
+void bp_shell_resultants(const struct bp_shell_wall *wall, const double strain[BP_SHELL_STRAINS],
+			 size_t count, double *resultant);
+
+/* The name of a strength that the layer's material lacks, or NULL. */
+const char *bp_shell_missing_strength(const struct bp_shell_layer *layer);
+
+/* For a layer that lacks none. Returns NULL, or why the strengths are inadmissible. */
+const char *bp_shell_envelope(const struct bp_fe_element *element,
+			      const struct bp_shell_layer *layer, struct bp_envelope *envelope);
+
+#endif
