@@ -16,6 +16,7 @@ enum bp_cell { BP_POINT, BP_LINE2, BP_LINE3, BP_TRI3, BP_TRI6, BP_QUAD4, BP_QUAD
 
 enum { BP_CELL_MAX_NODES = 8, BP_MESH_MAX_ITEMS = 20000000 }; /* nodes, and elements */
 
+#define BP_MESH_MAX_BYTES ((size_t)2000000000) /* of a file */
 #define BP_MESH_NONE ((size_t)-1)
 
 struct bp_cell_kind {

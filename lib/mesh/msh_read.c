@@ -11,7 +11,7 @@
 #include "base/file.h"
 #include "mesh/msh_scan.h"
 
-enum { LINE_SIZE = 300, MAX_NAMES = 10000, MAX_ENTITY_GROUPS = 16, MAX_FILE_BYTES = 2000000000 };
+enum { LINE_SIZE = 300, MAX_NAMES = 10000, MAX_ENTITY_GROUPS = 16 };
 
 struct key {
 	int dimension, tag;
@@ -468,7 +468,7 @@ struct bp_mesh *bp_mesh_parse(const char *name, const void *bytes, size_t size, 
 struct bp_mesh *bp_mesh_read(const char *path, struct bp_error *e)
 {
 	size_t size;
-	char *bytes = bp_file_read(path, MAX_FILE_BYTES, &size, e);
+	char *bytes = bp_file_read(path, BP_MESH_MAX_BYTES, &size, e);
 
 	if (!bytes)
 		return NULL;

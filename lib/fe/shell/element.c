@@ -17,7 +17,8 @@ enum { MODES = 4, MAX_COLUMNS = BP_FE_MAX_DOFS }; /* four nodes leave room for t
 /* What a unit of one freedom, or of one incompatible mode, does at the integration points. */
 struct column {
 	double strain[BP_SHELL_VALUES];
-	double drill[BP_SHELL_DRILL_POINTS]; /* rotation about the normal, less the membrane's spin */
+	double drill[BP_SHELL_DRILL_POINTS]; /* rotation about the normal, less the membrane's spin
+					      */
 };
 
 struct kinematics {
@@ -38,9 +39,11 @@ static void store(struct kinematics *motion, size_t point, size_t node, size_t s
 {
 	double freedoms[BP_FE_FREEDOMS];
 
-	bp_shell_to_freedoms(&motion->shell->surface, node, gradient->on_u, gradient->on_d, freedoms);
+	bp_shell_to_freedoms(&motion->shell->surface, node, gradient->on_u, gradient->on_d,
+			     freedoms);
 	for (size_t f = 0; f < BP_FE_FREEDOMS; f++)
-		motion->column[node * BP_FE_FREEDOMS + f].strain[point * BP_SHELL_STRAINS + strain] = freedoms[f];
+		motion->column[node * BP_FE_FREEDOMS + f]
+			.strain[point * BP_SHELL_STRAINS + strain] = freedoms[f];
 }
 
 static void add_stretch_and_bending(struct kinematics *motion, size_t p)
@@ -60,8 +63,10 @@ static void add_stretch_and_bending(struct kinematics *motion, size_t p)
 			for (size_t b = 0; b < 2; b++) {
 				const size_t c = component[a][b];
 
-				bp_add_scaled3(point->slope[b][i], point->frame[a], stretch[c].on_u);
-				bp_add_scaled3(point->slope[b][i], point->frame[a], bending[c].on_d);
+				bp_add_scaled3(point->slope[b][i], point->frame[a],
+					       stretch[c].on_u);
+				bp_add_scaled3(point->slope[b][i], point->frame[a],
+					       bending[c].on_d);
 				bp_add_scaled3(point->slope[b][i], curvature[a], bending[c].on_u);
 			}
 		for (size_t c = 0; c < 3; c++) {
@@ -113,7 +118,8 @@ static void add_edge_shear(struct kinematics *motion, size_t p)
 
 		for (size_t from = 0; from < surface->nodes; from++) {
 			const size_t to = (from + 1) % surface->nodes;
-			const double share = edge_function(surface->cell, &motion->shell->point[p], from, a);
+			const double share =
+				edge_function(surface->cell, &motion->shell->point[p], from, a);
 			double side[3];
 
 			bp_subtract3(surface->xyz[to], surface->xyz[from], side);
@@ -138,7 +144,8 @@ static void add_drilling(struct kinematics *motion, double penalty)
 	const size_t points = bp_shell_points(surface, true, point);
 
 	for (size_t p = 0; p < points; p++) {
-		motion->drill_stiffness[p] = (penalty + fmin(1, 1000 * warp * warp)) * motion->wall->in_plane_shear * point[p].area;
+		motion->drill_stiffness[p] = (penalty + fmin(1, 1000 * warp * warp)) *
+					     motion->wall->in_plane_shear * point[p].area;
 		for (size_t i = 0; i < surface->nodes; i++) {
 			struct gradient slip = { 0 };
 			double freedoms[BP_FE_FREEDOMS];
@@ -169,7 +176,8 @@ static void add_modes(struct kinematics *motion)
 			const double across = scale * centre.inverse[1 - along][j];
 			struct column *column = &motion->column[motion->dofs + mode];
 
-			column->strain[p * BP_SHELL_STRAINS + along] = scale * centre.inverse[along][j];
+			column->strain[p * BP_SHELL_STRAINS + along] =
+				scale * centre.inverse[along][j];
 			column->strain[p * BP_SHELL_STRAINS + 2] = across;
 			column->drill[p] = along ? -across / 2 : across / 2;
 		}
@@ -177,13 +185,15 @@ static void add_modes(struct kinematics *motion)
 }
 
 /* The stresses of a column, times the areas that they act on. */
-static void load_column(const struct kinematics *motion, const struct column *column, struct column *stress)
+static void load_column(const struct kinematics *motion, const struct column *column,
+			struct column *stress)
 {
 	*stress = (struct column){ 0 };
 	for (size_t p = 0; p < motion->shell->points; p++) {
 		double *resultant = &stress->strain[p * BP_SHELL_STRAINS];
 
-		bp_shell_resultants(motion->wall, &column->strain[p * BP_SHELL_STRAINS], BP_SHELL_STRAINS, resultant);
+		bp_shell_resultants(motion->wall, &column->strain[p * BP_SHELL_STRAINS],
+				    BP_SHELL_STRAINS, resultant);
 		for (size_t i = 0; i < BP_SHELL_STRAINS; i++)
 			resultant[i] *= motion->shell->point[p].area;
 	}
@@ -226,14 +236,15 @@ static void condense_modes(struct kinematics *motion)
 	}
 }
 
-static void build_kinematics(const struct bp_fe_element *element, const struct bp_shell_element *shell,
-			   struct kinematics *motion)
+static void build_kinematics(const struct bp_fe_element *element,
+			     const struct bp_shell_element *shell, struct kinematics *motion)
 {
 	motion->wall = element->property;
 	motion->shell = shell;
 	motion->dofs = element->dofs;
 	memset(motion->drill_stiffness, 0, sizeof motion->drill_stiffness);
-	memset(motion->column, 0, (motion->dofs + (element->cell == BP_QUAD4 ? MODES : 0)) * sizeof *motion->column);
+	memset(motion->column, 0,
+	       (motion->dofs + (element->cell == BP_QUAD4 ? MODES : 0)) * sizeof *motion->column);
 	for (size_t p = 0; p < shell->points; p++) {
 		add_stretch_and_bending(motion, p);
 		if (element->cell == BP_QUAD8)
@@ -250,7 +261,8 @@ static void build_kinematics(const struct bp_fe_element *element, const struct b
 
 size_t bp_shell_prepared_size(size_t nodes)
 {
-	return sizeof(struct bp_shell_element) + nodes * BP_FE_FREEDOMS * sizeof(double[BP_SHELL_VALUES]);
+	return sizeof(struct bp_shell_element) +
+	       nodes * BP_FE_FREEDOMS * sizeof(double[BP_SHELL_VALUES]);
 }
 
 int bp_shell_prepare(const struct bp_fe_element *element, void *prepared, struct bp_error *e)
@@ -277,7 +289,8 @@ void bp_shell_stiffness(const struct bp_fe_element *element, double *k)
 
 		load_column(&motion, &motion.column[i], &stress);
 		for (size_t j = 0; j <= i; j++)
-			k[i * motion.dofs + j] = k[j * motion.dofs + i] = work(&stress, &motion.column[j]);
+			k[i * motion.dofs + j] = k[j * motion.dofs + i] =
+				work(&stress, &motion.column[j]);
 	}
 }
 

@@ -47,7 +47,8 @@ static int refuse_unused_plies(const struct bp_fe_model *model, struct bp_error 
 			used = section->setting[BP_SHELL_STACK].given &&
 			       !strcmp(section->setting[BP_SHELL_STACK].text, ply->word[0]);
 		if (!used)
-			return bp_fail(e, "%s: no shell section uses the stack %s", ply->where, ply->word[0]);
+			return bp_fail(e, "%s: no shell section uses the stack %s", ply->where,
+				       ply->word[0]);
 	}
 	return 0;
 }
@@ -69,7 +70,8 @@ static void add_edges(struct edges *edges, const struct bp_fe_element *element)
 
 	for (size_t i = 0; i < corners; i++) {
 		const size_t from = element->node[i], to = element->node[(i + 1) % corners];
-		const size_t key[] = { bp_min_size(from, to), bp_max_size(from, to), (size_t)element->section };
+		const size_t key[] = { bp_min_size(from, to), bp_max_size(from, to),
+				       (size_t)element->section };
 		const size_t known = bp_map_count(edges->index);
 		const size_t number = bp_map_add(edges->index, key, sizeof key);
 
@@ -96,8 +98,10 @@ static int note_flip(struct bp_fe_model *model, const struct edge *edge, struct 
 
 	if (!text)
 		return -1;
-	snprintf(text, TEXT_SIZE, "the neighbouring elements %zu and %zu have opposite normals, so "
-		 "their top and bottom faces are exchanged", edge->id[0], edge->id[1]);
+	snprintf(text, TEXT_SIZE,
+		 "the neighbouring elements %zu and %zu have opposite normals, so "
+		 "their top and bottom faces are exchanged",
+		 edge->id[0], edge->id[1]);
 	section->flipped = text;
 	if (setting[BP_SHELL_STACK].given || setting[BP_SHELL_ANGLE].given ||
 	    setting[BP_SHELL_NORMAL_OFFSET].given)

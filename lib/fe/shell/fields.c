@@ -117,7 +117,8 @@ static bool ply_line(const struct bp_fe_state *state, const struct bp_fe_element
 	bp_shell_view(state, element, &view);
 	if (place.point >= view.shell->points)
 		return false;
-	const bool has_strengths = !bp_shell_envelope(element, &section->layer[place.ply], &envelope);
+	const bool has_strengths =
+		!bp_shell_envelope(element, &section->layer[place.ply], &envelope);
 
 	out[POINT] = (double)place.point + 1;
 	out[PLY] = (double)place.ply + 1;
@@ -125,7 +126,8 @@ static bool ply_line(const struct bp_fe_state *state, const struct bp_fe_element
 	bp_shell_position(element, place, &out[XYZ]);
 	bp_shell_stress(&view, place, &out[STRESS]);
 	for (size_t c = 0; c < BP_CRITERION_COUNT; c++)
-		out[RATIO + c] = has_strengths ? bp_criteria[c].ratio(&envelope, &out[STRESS]) : NAN;
+		out[RATIO + c] =
+			has_strengths ? bp_criteria[c].ratio(&envelope, &out[STRESS]) : NAN;
 	return true;
 }
 

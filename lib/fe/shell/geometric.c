@@ -60,7 +60,8 @@ static void expand(const struct bp_shell_surface *surface, size_t i, size_t j,
 	const double uu = coupling->of[0][0];
 	const double ud = coupling->of[0][1] + uu * surface->link[j];
 	const double du = coupling->of[1][0] + uu * surface->link[i];
-	const double dd = coupling->of[1][1] + coupling->of[1][0] * surface->link[j] + ud * surface->link[i];
+	const double dd =
+		coupling->of[1][1] + coupling->of[1][0] * surface->link[j] + ud * surface->link[i];
 	const double parallel = dd * bp_dot3(m, n);
 	double block[BP_FE_FREEDOMS][BP_FE_FREEDOMS] = { { 0 } };
 

@@ -7,7 +7,10 @@ typedef const double (*amounts)[BP_FE_MAX_AMOUNTS];
 
 static const struct bp_fe_key pressure_keys[] = { { .name = "p" }, { .name = NULL } };
 static const struct bp_fe_key traction_keys[] = {
-	{ .name = "fx" }, { .name = "fy" }, { .name = "fz" }, { .name = NULL },
+	{ .name = "fx" },
+	{ .name = "fy" },
+	{ .name = "fz" },
+	{ .name = NULL },
 };
 
 static void interpolate(const struct bp_fe_element *element, const struct bp_shell_point *point,
@@ -87,7 +90,8 @@ static void apply_weight(const struct bp_fe_element *element, size_t edge, amoun
 		const double own = density ? t * bp_fe_get(element, density->value[0]) : NAN;
 
 		if (!density)
-			bp_fe_warn(element->section, "self-weight needs density= in each of its materials");
+			bp_fe_warn(element->section,
+				   "self-weight needs density= in each of its materials");
 		mass += own;
 		first_moment += own * (z + t / 2);
 		z += t;

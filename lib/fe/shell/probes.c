@@ -68,9 +68,11 @@ static int bind_failure(struct bp_fe_model *model, struct bp_fe_probe *probe, st
 	const struct bp_criterion *criterion = bp_criterion_find(probe->kind->name);
 	size_t arguments = probe->arguments;
 
-	if (!criterion && arguments && (criterion = bp_criterion_find(probe->argument[arguments - 1])))
+	if (!criterion && arguments &&
+	    (criterion = bp_criterion_find(probe->argument[arguments - 1])))
 		arguments--;
-	if (!criterion && arguments == 2 && !BP_FIND_KIND(bp_criteria, probe->argument[1], "criterion", e))
+	if (!criterion && arguments == 2 &&
+	    !BP_FIND_KIND(bp_criteria, probe->argument[1], "criterion", e))
 		return -1;
 	const int found = bind_elements(model, probe, arguments, e);
 
@@ -178,7 +180,8 @@ static void resultant_at(const struct bp_shell_view *view, size_t point,
 {
 	double resultant[BP_SHELL_STRAINS];
 
-	bp_shell_resultants(view->wall, &view->strain[point * BP_SHELL_STRAINS], BP_SHELL_STRAINS, resultant);
+	bp_shell_resultants(view->wall, &view->strain[point * BP_SHELL_STRAINS], BP_SHELL_STRAINS,
+			    resultant);
 	memcpy(value, &resultant[probe->kind->variant], probe->width * sizeof *value);
 }
 
@@ -203,12 +206,14 @@ static int bind_ply_stress(struct bp_fe_model *model, struct bp_fe_probe *probe,
 	if (found <= 0)
 		return found;
 	if (!bp_number_parse(probe->argument[1], &ply))
-		return bp_fail(e, "ply_stress: '%s' is not the number of a ply", probe->argument[1]);
+		return bp_fail(e, "ply_stress: '%s' is not the number of a ply",
+			       probe->argument[1]);
 	for (size_t i = 0; i < probe->count; i++) {
 		const size_t plies = section_of(model, probe->item[i])->layers;
 
 		if (!bp_number_is_whole(ply, 1, (double)plies))
-			return bp_fail(e, "ply_stress: there is no ply %g; they run from 1 to %zu", ply, plies);
+			return bp_fail(e, "ply_stress: there is no ply %g; they run from 1 to %zu",
+				       ply, plies);
 	}
 	*(struct request *)probe->data = (struct request){
 		.ply = (size_t)ply - 1,
@@ -223,7 +228,8 @@ static void stress_at(const struct bp_shell_view *view, size_t point,
 {
 	const struct request *request = probe->data;
 
-	bp_shell_stress(view, (struct bp_shell_place){ point, request->ply, request->level }, value);
+	bp_shell_stress(view, (struct bp_shell_place){ point, request->ply, request->level },
+			value);
 }
 
 static int evaluate_ply_stress(const struct bp_fe_state *state, const struct bp_fe_probe *probe,

@@ -26,9 +26,11 @@ double bp_shell_height(const struct bp_shell_wall *wall, size_t ply, enum bp_she
 	return z + level * wall->ply[ply].thickness / 2;
 }
 
-void bp_shell_stress(const struct bp_shell_view *view, struct bp_shell_place place, double stress[3])
+void bp_shell_stress(const struct bp_shell_view *view, struct bp_shell_place place,
+		     double stress[3])
 {
-	bp_laminate_stress(&view->wall->ply[place.ply], &view->strain[place.point * BP_SHELL_STRAINS],
+	bp_laminate_stress(&view->wall->ply[place.ply],
+			   &view->strain[place.point * BP_SHELL_STRAINS],
 			   bp_shell_height(view->wall, place.ply, place.level), stress);
 }
 
@@ -40,7 +42,8 @@ void bp_shell_position(const struct bp_fe_element *element, struct bp_shell_plac
 
 	for (size_t k = 0; k < 3; k++)
 		xyz[k] = bp_fe_xyz(element, 0)[k] + point->xyz[k];
-	bp_add_scaled3(bp_shell_height(element->property, place.ply, place.level), point->frame[2], xyz);
+	bp_add_scaled3(bp_shell_height(element->property, place.ply, place.level), point->frame[2],
+		       xyz);
 }
 
 double bp_shell_mean_strain(const struct bp_shell_view *view, double strain[BP_SHELL_STRAINS])
@@ -52,7 +55,8 @@ double bp_shell_mean_strain(const struct bp_shell_view *view, double strain[BP_S
 	for (size_t i = 0; i < BP_SHELL_STRAINS; i++) {
 		strain[i] = 0;
 		for (size_t p = 0; p < view->shell->points; p++)
-			strain[i] += view->shell->point[p].area / area * view->strain[p * BP_SHELL_STRAINS + i];
+			strain[i] += view->shell->point[p].area / area *
+				     view->strain[p * BP_SHELL_STRAINS + i];
 	}
 	return area;
 }
@@ -78,8 +82,8 @@ static void include_stress(const double s[3], struct bp_shell_extremes *extremes
 		extremes->least[k] = -larger(-extremes->least[k], -s[k]);
 		extremes->greatest[k] = larger(extremes->greatest[k], s[k]);
 	}
-	extremes->von_mises = larger(extremes->von_mises,
-				     sqrt(s[0] * s[0] - s[0] * s[1] + s[1] * s[1] + 3 * s[2] * s[2]));
+	extremes->von_mises = larger(extremes->von_mises, sqrt(s[0] * s[0] - s[0] * s[1] +
+							       s[1] * s[1] + 3 * s[2] * s[2]));
 }
 
 void bp_shell_widen_extremes(const struct bp_shell_view *view, struct bp_shell_extremes *extremes)
@@ -108,7 +112,8 @@ static void search_ply(const struct bp_shell_view *view, const struct bp_criteri
 	const struct bp_ply *ply = &view->wall->ply[k];
 
 	for (size_t p = 0; p < view->shell->points; p++)
-		for (enum bp_shell_level level = BP_SHELL_BOTTOM; level < BP_SHELL_LEVELS; level++) {
+		for (enum bp_shell_level level = BP_SHELL_BOTTOM; level < BP_SHELL_LEVELS;
+		     level++) {
 			double stress[3];
 
 			bp_laminate_stress(ply, &view->strain[p * BP_SHELL_STRAINS],
@@ -116,7 +121,9 @@ static void search_ply(const struct bp_shell_view *view, const struct bp_criteri
 			const double ratio = criterion->ratio(envelope, stress);
 
 			if (ratio < weakest->ratio || isnan(ratio))
-				*weakest = (struct bp_shell_weakest){ ratio, view->element, { p, k, level } };
+				*weakest = (struct bp_shell_weakest){ ratio,
+								      view->element,
+								      { p, k, level } };
 		}
 }
 
@@ -134,7 +141,8 @@ int bp_shell_find_weakest(const struct bp_shell_view *view, const struct bp_crit
 			const char *fault = bp_shell_envelope(view->element, layer, &envelope);
 
 			if (fault)
-				return bp_fail(e, "material %s: %s", layer->material->word[0], fault);
+				return bp_fail(e, "material %s: %s", layer->material->word[0],
+					       fault);
 		}
 		search_ply(view, criterion, &envelope, k, bottom, weakest);
 		bottom += view->wall->ply[k].thickness;

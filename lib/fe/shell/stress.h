@@ -34,7 +34,8 @@ struct bp_shell_extremes {
 void bp_shell_view(const struct bp_fe_state *state, const struct bp_fe_element *element,
 		   struct bp_shell_view *view);
 
-void bp_shell_stress(const struct bp_shell_view *view, struct bp_shell_place place, double stress[3]);
+void bp_shell_stress(const struct bp_shell_view *view, struct bp_shell_place place,
+		     double stress[3]);
 void bp_shell_position(const struct bp_fe_element *element, struct bp_shell_place place,
 		       double xyz[3]);
 

@@ -82,7 +82,8 @@ static void evaluate(const struct bp_shell_surface *surface, const double natura
 		const double by_r = point->slope[0][i], by_s = point->slope[1][i];
 
 		for (size_t a = 0; a < 2; a++)
-			point->slope[a][i] = point->inverse[a][0] * by_r + point->inverse[a][1] * by_s;
+			point->slope[a][i] =
+				point->inverse[a][0] * by_r + point->inverse[a][1] * by_s;
 	}
 }
 
@@ -99,20 +100,23 @@ size_t bp_shell_points(const struct bp_shell_surface *surface, bool full,
 {
 	if (surface->cell == BP_TRI3) {
 		for (size_t i = 0; i < 3; i++)
-			evaluate(surface, (double[]){ (i == 1 ? 4.0 : 1) / 6, (i == 2 ? 4.0 : 1) / 6 },
+			evaluate(surface,
+				 (double[]){ (i == 1 ? 4.0 : 1) / 6, (i == 2 ? 4.0 : 1) / 6 },
 				 1.0 / 6, &point[i]);
 		return 3;
 	}
 	if (full && surface->cell == BP_QUAD8) {
-		const double at[3] = { -sqrt(0.6), 0, sqrt(0.6) }, weight[3] = { 5.0 / 9, 8.0 / 9, 5.0 / 9 };
+		const double at[3] = { -sqrt(0.6), 0, sqrt(0.6) },
+			     weight[3] = { 5.0 / 9, 8.0 / 9, 5.0 / 9 };
 
 		for (size_t i = 0; i < 9; i++)
-			evaluate(surface, (double[]){ at[i % 3], at[i / 3] }, weight[i % 3] * weight[i / 3],
-				 &point[i]);
+			evaluate(surface, (double[]){ at[i % 3], at[i / 3] },
+				 weight[i % 3] * weight[i / 3], &point[i]);
 		return 9;
 	}
 	for (size_t i = 0; i < 4; i++)
-		evaluate(surface, (double[]){ quad_nodes[i][0] / sqrt(3), quad_nodes[i][1] / sqrt(3) }, 1,
+		evaluate(surface,
+			 (double[]){ quad_nodes[i][0] / sqrt(3), quad_nodes[i][1] / sqrt(3) }, 1,
 			 &point[i]);
 	return 4;
 }
@@ -137,7 +141,8 @@ static void find_normals(struct bp_shell_surface *surface, const struct bp_shell
 	for (size_t i = 0; i < surface->nodes; i++) {
 		struct bp_shell_point node;
 		double tangent[2][3];
-		const bool pinched = locate(surface, quad_nodes[i], &node, tangent) < 1e-3 * jacobian;
+		const bool pinched =
+			locate(surface, quad_nodes[i], &node, tangent) < 1e-3 * jacobian;
 
 		memcpy(surface->normal[i], (pinched ? centre : &node)->frame[2], sizeof node.xyz);
 	}
@@ -152,8 +157,9 @@ static int choose_axis(const struct bp_fe_element *element, const double normal[
 	if (!element->section->statement->setting[BP_SHELL_AXIS].given) {
 		axis[hypot(normal[1], normal[2]) > least_projection ? 0 : 2] = 1;
 		if (section->directional && fabs(normal[2]) < 0.9)
-			bp_fe_warn(element->section, "this orthotropic shell has no axis=, so its "
-						     "axis 1 follows x, or z where x is normal to it");
+			bp_fe_warn(element->section,
+				   "this orthotropic shell has no axis=, so its "
+				   "axis 1 follows x, or z where x is normal to it");
 		return 0;
 	}
 	for (size_t k = 0; k < 3; k++)
@@ -161,7 +167,8 @@ static int choose_axis(const struct bp_fe_element *element, const double normal[
 	bp_normalise3(axis);
 	bp_cross3(normal, axis, across);
 	if (!(bp_norm3(across) > least_projection))
-		return bp_fail(e, "axis= is zero or normal to the shell, so it gives no direction in it");
+		return bp_fail(
+			e, "axis= is zero or normal to the shell, so it gives no direction in it");
 	return 0;
 }
 
@@ -174,8 +181,9 @@ static double find_offset(const struct bp_fe_element *element, const double norm
 	const double across = bp_dot3(offset, normal);
 
 	if (fabs(across) < 0.9 * bp_norm3(offset))
-		bp_fe_warn(element->section, "offset= is not normal to the shell, and only its normal "
-					     "part is used; for a curved shell, see normal-offset=");
+		bp_fe_warn(element->section,
+			   "offset= is not normal to the shell, and only its normal "
+			   "part is used; for a curved shell, see normal-offset=");
 	return across + bp_shell_setting(element, BP_SHELL_NORMAL_OFFSET, 0);
 }
 
@@ -188,7 +196,8 @@ static int check_jacobian(const struct bp_shell_surface *surface, const double n
 
 	for (size_t p = 0; p < points; p++)
 		if (!(point[p].area * bp_dot3(point[p].frame[2], normal) > 0))
-			return bp_fail(e, "the element is degenerate, inverted or too sharply curved");
+			return bp_fail(e,
+				       "the element is degenerate, inverted or too sharply curved");
 	return 0;
 }
 

@@ -23,10 +23,10 @@ struct bp_shell_surface {
 
 struct bp_shell_point {
 	double natural[2];
-	double area;                        /* that it stands for */
-	double xyz[3];                      /* from the element's first node */
-	double frame[3][3];                 /* material axes 1 and 2, and the normal */
-	double inverse[2][2];               /* d natural[j] / d x_i at [i][j] */
+	double area;          /* that it stands for */
+	double xyz[3];        /* from the element's first node */
+	double frame[3][3];   /* material axes 1 and 2, and the normal */
+	double inverse[2][2]; /* d natural[j] / d x_i at [i][j] */
 	double shape[BP_CELL_MAX_NODES];
 	double slope[2][BP_CELL_MAX_NODES]; /* of the shape functions along axes 1 and 2 */
 };

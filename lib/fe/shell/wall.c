@@ -13,7 +13,8 @@
 
 const struct bp_fe_key bp_shell_keys[BP_SHELL_KEYS + 1] = {
 	[BP_SHELL_MATERIAL] = { "material", BP_FE_MATERIAL },
-	[BP_SHELL_THICKNESS] = { "thickness", BP_FE_NUMBER, .range = BP_FE_POSITIVE, .fallback = 1 },
+	[BP_SHELL_THICKNESS] = { "thickness", BP_FE_NUMBER, .range = BP_FE_POSITIVE,
+				 .fallback = 1 },
 	[BP_SHELL_ANGLE] = { "angle", BP_FE_NUMBER },
 	[BP_SHELL_STACK] = { "stack", BP_FE_TEXT },
 	[BP_SHELL_AXIS] = { "axis", BP_FE_VECTOR },
@@ -21,7 +22,8 @@ const struct bp_fe_key bp_shell_keys[BP_SHELL_KEYS + 1] = {
 	[BP_SHELL_NORMAL_OFFSET] = { "normal-offset", BP_FE_NUMBER },
 	[BP_SHELL_SHEAR_FACTOR] = { "shear-factor", BP_FE_NUMBER, .range = BP_FE_POSITIVE,
 				    .fallback = 5.0 / 6 },
-	[BP_SHELL_DRILLING] = { "drilling", BP_FE_NUMBER, .range = BP_FE_POSITIVE, .fallback = 1e-3 },
+	[BP_SHELL_DRILLING] = { "drilling", BP_FE_NUMBER, .range = BP_FE_POSITIVE,
+				.fallback = 1e-3 },
 };
 
 enum { PLY_MATERIAL, PLY_THICKNESS, PLY_ANGLE, PLY_KEYS };
@@ -53,7 +55,8 @@ static int read_moduli(struct bp_shell_layer *layer, struct bp_error *e)
 	    bp_fe_need(material, "G12", &layer->G12, e) < 0 ||
 	    bp_fe_need(material, "G23", &layer->G23, e) < 0)
 		return -1;
-	return bp_fe_need(material, bp_fe_setting(material, "G13")->given ? "G13" : "G12", &layer->G13, e);
+	return bp_fe_need(material, bp_fe_setting(material, "G13")->given ? "G13" : "G12",
+			  &layer->G13, e);
 }
 
 static const struct bp_fe_setting *if_given(const struct bp_fe_statement *material, const char *key)
@@ -84,7 +87,8 @@ static int read_layer(const struct bp_fe_statement *material, struct bp_fe_value
 
 /* Appends the layers that one `ply` line stands for, to a list made by bp_grow. */
 static int add_layup(struct bp_fe_model *model, const struct bp_fe_statement *ply, const char *text,
-		     const struct bp_layup *layup, struct bp_shell_section *list, struct bp_error *e)
+		     const struct bp_layup *layup, struct bp_shell_section *list,
+		     struct bp_error *e)
 {
 	struct bp_shell_layer layer;
 
@@ -95,8 +99,8 @@ static int add_layup(struct bp_fe_model *model, const struct bp_fe_statement *pl
 		return -1;
 	for (size_t k = 0; k < layup->count; k++) {
 		char *angle = bp_strndup(text + layup->angles[k].start, layup->angles[k].length);
-		const int status = bp_fe_compile_list(model, ply->where, angle, BP_FE_STIFFNESS, 1, 1,
-						      &layer.angle, e);
+		const int status = bp_fe_compile_list(model, ply->where, angle, BP_FE_STIFFNESS, 1,
+						      1, &layer.angle, e);
 
 		free(angle);
 		if (status < 0)
@@ -116,7 +120,8 @@ static int read_stack(struct bp_fe_model *model, const char *name, struct bp_she
 	size_t cursor = 0;
 
 	while ((ply = bp_fe_next_statement(model, &bp_shell_ply_syntax, &cursor))) {
-		const char *text = ply->setting[PLY_ANGLE].given ? ply->setting[PLY_ANGLE].text : "0";
+		const char *text =
+			ply->setting[PLY_ANGLE].given ? ply->setting[PLY_ANGLE].text : "0";
 		struct bp_layup layup = { 0 };
 
 		bp_suggest_offer(&suggestion, ply->word[0]);
@@ -166,10 +171,12 @@ static int keep_layers(struct bp_fe_model *model, const struct bp_shell_section 
 		return -1;
 	for (; kept->layers < list->layers; kept->layers++) {
 		kept->layer[kept->layers] = list->layer[kept->layers];
-		kept->directional |= list->layer[kept->layers].material->syntax == &bp_fe_orthotropic;
+		kept->directional |=
+			list->layer[kept->layers].material->syntax == &bp_fe_orthotropic;
 	}
 	section->data = kept;
-	section->property_size = sizeof(struct bp_shell_wall) + kept->layers * sizeof(struct bp_ply);
+	section->property_size =
+		sizeof(struct bp_shell_wall) + kept->layers * sizeof(struct bp_ply);
 	return 0;
 }
 
@@ -244,7 +251,8 @@ static void integrate(struct bp_shell_wall *wall, const struct bp_laminate *lami
 	for (size_t i = 0; i < 3; i++)
 		memcpy(wall->moment[BP_SHELL_SECOND_M + i], &laminate->abd[3 + i][3], 3 * sizeof z);
 	for (size_t k = 0; k < wall->plies; k++) {
-		add_higher_moments(wall, &wall->ply[k], z + wall->ply[k].thickness / 2, shear_factor);
+		add_higher_moments(wall, &wall->ply[k], z + wall->ply[k].thickness / 2,
+				   shear_factor);
 		z += wall->ply[k].thickness;
 	}
 }
@@ -264,7 +272,8 @@ int bp_shell_prepare_wall(const struct bp_fe_element *element, void *property, s
 
 		if ((fault = set_moduli(element, layer, &wall->ply[k])))
 			return bp_fail(e, "material %s: %s", layer->material->word[0], fault);
-		bp_ply_set_angle(&wall->ply[k], turn + layer->angle_sign * bp_fe_get(element, layer->angle));
+		bp_ply_set_angle(&wall->ply[k],
+				 turn + layer->angle_sign * bp_fe_get(element, layer->angle));
 		wall->ply[k].thickness = bp_fe_get(element, layer->thickness);
 	}
 	if ((fault = bp_laminate_stiffness(&laminate, wall->plies, wall->ply, 0)))
@@ -287,7 +296,8 @@ void bp_shell_resultants(const struct bp_shell_wall *wall, const double strain[B
 
 const char *bp_shell_missing_strength(const struct bp_shell_layer *layer)
 {
-	const struct bp_fe_setting *const given[] = { layer->Xt, layer->Xc, layer->Yt, layer->Yc, layer->S };
+	const struct bp_fe_setting *const given[] = { layer->Xt, layer->Xc, layer->Yt, layer->Yc,
+						      layer->S };
 	static const char *const names[] = { "Xt", "Xc", "Yt", "Yc", "S" };
 
 	for (size_t i = 0; i < BP_COUNT(names); i++)

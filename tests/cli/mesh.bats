@@ -1,0 +1,97 @@
+#!/usr/bin/env bats
+
+load helpers
+
+PROFILE=(depth=200 width=100 flange=10 web=6 length=1000)
+
+# whole COLUMN: that column of the first "(all)" row of a summary of the mesh on standard input.
+whole() {
+	bp-mesh summary | awk 'NR == 1 || /^\(all\)/' | cell "$1"
+}
+
+@test "the I-beam has the counts of Felchak's meshes" {
+	for mesh in 2,4,80:640:729 6,12,266:6384:6675 12,23,500:23500:24048; do
+		IFS=: read -r divisions elements nodes <<<"$mesh"
+		bp-mesh ibeam "${PROFILE[@]}" divisions="$divisions" -o beam.msh
+		same "$(whole elements <beam.msh) $(whole nodes <beam.msh)" "$elements $nodes"
+	done
+}
+
+@test "each shape has the area of its walls, and walls share their nodes" {
+	near "$(bp-mesh ibeam "${PROFILE[@]}" size=50 | whole measure)" 380000 1e-12
+	near "$(bp-mesh ibeam "${PROFILE[@]}" size=50 planes=middle | whole measure)" 390000 1e-12
+	near "$(bp-mesh channel "${PROFILE[@]}" size=50 | whole measure)" 384000 1e-12
+	near "$(bp-mesh angle "${PROFILE[@]}" size=50 | whole measure)" 292000 1e-12
+	near "$(bp-mesh box "${PROFILE[@]}" size=50 element=quad8 | whole measure)" 568000 1e-12
+	same "$(bp-mesh box "${PROFILE[@]}" divisions=2,3,4 | whole nodes)" 50
+	same "$(bp-mesh plate width=2 height=1 divisions=10,10 element=quad8 | whole nodes)" 341
+	bp-mesh panel radius=1 angle=360 length=1 divisions=6,1 -o tube.msh
+	same "$(whole nodes <tube.msh)" 12
+	near "$(whole measure <tube.msh)" 6 1e-12
+}
+
+@test "grading sets the ratio of the middle to the end elements" {
+	bp-mesh plate width=10 height=2 divisions=5,1 grading=4 -o plate.msh
+	near "$(whole edge_min <plate.msh)" 1 1e-12
+	near "$(whole edge_max <plate.msh)" 4 1e-12
+}
+
+@test "polylines are joined where they cross, and refused if apart or overlapping" {
+	same "$(bp-mesh polyline points=-1,0,1,0 points=0,-1,0,1 length=1 divisions=1,1 | whole nodes)" 10
+	fails 1 'one section' bp-mesh polyline points=0,0,1,0 points=0,1,1,1 length=1 size=1
+	fails 1 'overlaps' bp-mesh polyline points=0,0,2,0,1,0 length=1 size=1
+	fails 1 'name' bp-mesh polyline 'points=a"b:0,0,1,0' length=1 size=1
+}
+
+@test "bad keys and values are named" {
+	fails 2 "did you mean 'ibeam'" bp-mesh ibem
+	fails 2 "did you mean 'width'" bp-mesh plate widht=1
+	fails 2 'twice' bp-mesh plate width=1 width=2
+	fails 1 'height= is required' bp-mesh plate width=1 size=1
+	fails 1 'point for decimals' bp-mesh plate width=1,5 height=1 size=1
+	fails 1 'either' bp-mesh plate width=1 height=1 size=1 divisions=1,1
+	fails 1 'even' bp-mesh ibeam "${PROFILE[@]}" divisions=3,4,5
+	fails 1 'limit' bp-mesh plate width=1 height=1 size=1e-9
+	fails 1 'too much' bp-mesh box depth=10 width=10 flange=5 web=1 length=1 size=1
+}
+
+@test "the four forms that Gmsh writes give the same mesh" {
+	cat >sheet.geo <<-'EOF'
+		Point(1) = {0, 0, 0, 0.4}; Point(2) = {2, 0, 0, 0.4};
+		Point(3) = {2, 1, 0, 0.4}; Point(4) = {0, 1, 0, 0.4};
+		Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+		Curve Loop(1) = {1:4}; Plane Surface(1) = {1}; Recombine Surface{1};
+		Physical Surface("sheet") = {1}; Physical Surface("again") = {1};
+		Physical Curve("left edge") = {4}; Physical Point(9) = {3};
+		Mesh.ElementOrder = 2; Mesh.SecondOrderIncomplete = 1; Mesh.FirstNodeTag = 100;
+		Mesh 2;
+		Mesh.MshFileVersion = 2.2; Save "a2.msh"; Mesh.Binary = 1; Save "b2.msh";
+		Mesh.MshFileVersion = 4.1; Mesh.SaveParametric = 1; Save "b4.msh";
+		Mesh.Binary = 0; Save "a4.msh";
+	EOF
+	gmsh -v 0 sheet.geo -
+	for form in a2 b2 a4 b4; do
+		bp-mesh summary $form.msh | cut -f 1-4 >$form.tsv
+		cmp a2.tsv $form.tsv
+		near "$(whole measure <$form.msh)" 2 1e-12
+	done
+	same "$(cut -f 1,2 a2.tsv | head -n 5)" 'group\ttype\npoint9\tpoint\nleft edge\tline3\nsheet\tquad8\nagain\tquad8'
+	head -c 2000 b4.msh >cut.msh
+	fails 1 'cut short' bp-mesh summary cut.msh
+}
+
+@test "Gmsh and meshio open what is written" {
+	bp-mesh panel radius=5 angle=60 length=3 divisions=3,2 element=quad8 -o panel.msh
+	gmsh -v 0 -0 panel.msh -format msh41 -o again.msh
+	same "$(bp-mesh summary again.msh | cut -f 1-4 | sort)" "$(bp-mesh summary panel.msh | cut -f 1-4 | sort)"
+	same "$(/usr/bin/python3 -c '
+import meshio
+mesh = meshio.read("panel.msh", "gmsh")
+print(len(mesh.points), len(mesh.cells_dict["quad8"]), *sorted(mesh.field_data))')" \
+		'29 6 end left panel right start'
+}
+
+@test "a summary names unusable elements" {
+	bp-mesh plate width=1 height=1 divisions=1,1 | sed 's/^4 1 1 0$/4 0.2 0.2 0/' >dart.msh
+	fails 1 'element 1 is inverted at node 4' bp-mesh summary dart.msh
+}
