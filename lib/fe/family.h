@@ -36,7 +36,11 @@ struct bp_fe_section {
 	bool nonlinear;       /* the material is, so that respond is needed in any geometry */
 	bool unsymmetric;     /* the tangent is */
 	bool softens;         /* small peaks may come before the capacity */
+	bool distinct;        /* its elements differ by more than shape, and share no matrices */
 	void *data;           /* the family's own, from bp_fe_allocate */
+	/* Private. */
+	const struct bp_fe_family *family;
+	struct bp_fe_model *model;
 };
 
 /* One element on one row. */

@@ -1,0 +1,115 @@
+/* bp-fe: solves a finite-element model once for each row. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/cli.h"
+#include "base/suggest.h"
+#include "fe/stream.h"
+
+static const struct bp_option options[] = {
+	{ 0, "path", "FILE", "write each row's equilibrium path as a table" },
+	{ 0, "table", "NAME=FILE", "write the table of nodes, bars, ...", true },
+	{ 0, "vtu", "FILE", "write the first row for ParaView, or each if FILE holds {row}" },
+	{ 0, "case", "NAME", "the load case or combination that those files show" },
+	{ 0, "describe", NULL, "report the model's size and solver on standard error" },
+	{ 0 }
+};
+
+static const struct bp_tool tool = {
+	.name = "bp-fe",
+	.usage = "[options] model [file]",
+	.summary = "Solve a finite-element model once for each row, and add its outputs as columns.",
+	.common = BP_FILTER & ~BP_PREFIX,
+	.options = { options },
+	.least_operands = 1,
+	.most_operands = 2,
+};
+
+static void add_side(struct bp_fe_stream *stream, const struct bp_args *args, const char *name,
+		     const char *path)
+{
+	struct bp_fe_side *side = &stream->side[stream->sides];
+	struct bp_error e;
+
+	if (stream->sides == BP_FE_MAX_SIDES)
+		bp_misuse("more than %d tables", BP_FE_MAX_SIDES);
+	bp_must(bp_fe_side_open(side, stream->model, name, &e), &e);
+	stream->writer[stream->sides++] =
+		bp_must_have(bp_writer_open(path, args, side->header, &e), &e);
+}
+
+static void choose_case(struct bp_fe_model *model, const char *name)
+{
+	struct bp_suggestion s = { .wrong = name };
+	struct bp_error e;
+
+	for (size_t i = 1; name && i < model->loadings; i++) {
+		bp_suggest_offer(&s, model->loading[i].name);
+		if (strcmp(model->loading[i].name, name) == 0)
+			model->shown_loading = i;
+	}
+	if (name && model->shown_loading == 0)
+		bp_must(bp_suggest_fail(&s, "load case or combination", &e), &e);
+	model->shows = true;
+}
+
+static void open_side_files(struct bp_fe_stream *stream, struct bp_args *args)
+{
+	const char *text;
+
+	for (size_t i = 0; (text = bp_args_each(args, "table", i)); i++) {
+		const char *equals = strchr(text, '=');
+		char *name;
+
+		if (!equals || strncmp(text, "path=", 5) == 0)
+			bp_misuse("--table takes NAME=FILE; the path has --path");
+		name = bp_strndup(text, (size_t)(equals - text));
+		add_side(stream, args, name, equals + 1);
+		free(name);
+	}
+	if ((text = bp_args_text(args, "path", NULL)))
+		add_side(stream, args, "path", text);
+	stream->vtu = bp_args_text(args, "vtu", NULL);
+	if (stream->vtu || stream->sides > 0)
+		choose_case(stream->model, bp_args_text(args, "case", NULL));
+	else if (stream->model->outputs == 0)
+		bp_die("%s: no output; add a line such as `output w = uy(3)`", stream->model->path);
+}
+
+static void describe(const struct bp_fe_model *model)
+{
+	bp_note("%zu nodes, %zu elements (%zu distinct), %zu equations, %s solver",
+		model->mesh->nodes, model->elements, model->kins, model->equations,
+		model->solver.kind->name);
+}
+
+int main(int argc, char **argv)
+{
+	struct bp_args *args = bp_args_parse(&tool, argc, argv);
+	bool describes = bp_args_flag(args, "describe");
+	struct bp_error e;
+	struct bp_keyfile *file = bp_must_have(bp_keyfile_load(args->operand[0], &e), &e);
+	struct bp_filter *filter = bp_filter_open(args, bp_args_operand(args, 1));
+	struct bp_fe_model *model = bp_must_have(
+		bp_fe_model_read(file, bp_filter_input(filter), bp_filter_scope(filter), &e), &e);
+	struct bp_fe_stream stream = { .filter = filter,
+				       .model = model,
+				       .first_output = model->input->nslots };
+
+	bp_keyfile_free(file);
+	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs; o++)
+		bp_filter_add(filter, o->name, o->vector ? BP_VECTOR : BP_NUMBER, o->width,
+			      BP_NAMED_BY_USER);
+	open_side_files(&stream, args);
+	bp_args_refuse_unused(args, "without --path, --table or --vtu");
+	bp_filter_start(filter);
+	bp_must(bp_fe_model_plan(model, &e), &e);
+	if (describes)
+		describe(model);
+	bp_fe_run(&stream);
+	if (model->warning)
+		bp_warn("%s", model->warning);
+	bp_fe_model_free(model);
+	bp_filter_finish(filter);
+	return 0;
+}

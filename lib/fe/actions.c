@@ -1,0 +1,176 @@
+/* Turns the model's loads into nodal forces and held displacements. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/row.h"
+
+typedef double nodal_amounts[BP_CELL_MAX_NODES][BP_FE_MAX_AMOUNTS];
+
+struct bp_fe_action bp_fe_action_new(const struct bp_fe_model *model)
+{
+	double *both = bp_alloc(model->dofs, 2 * sizeof *both);
+
+	return (struct bp_fe_action){ both, both + model->dofs };
+}
+
+void bp_fe_action_clear(const struct bp_fe_model *model, struct bp_fe_action *action)
+{
+	memset(action->force, 0, 2 * model->dofs * sizeof(double));
+}
+
+void bp_fe_action_free(struct bp_fe_action *action)
+{
+	free(action->force);
+}
+
+bool bp_fe_amount_varies(const struct bp_fe_model *model, struct bp_fe_value amount)
+{
+	return !amount.spatial && isnan(model->constant[amount.slot]);
+}
+
+static double amount_at(const struct bp_fe_row *row, const struct bp_fe_load *load, int which,
+			int amounts, size_t node)
+{
+	const struct bp_fe_sites *sites = &row->model->sites[BP_FE_AT_NODES];
+	struct bp_fe_value amount = load->amount[which];
+
+	if (amounts >= 0)
+		return which == amounts;
+	if (amounts == BP_FE_FIXED_AMOUNTS && bp_fe_amount_varies(row->model, amount))
+		return 0;
+	if (amount.spatial)
+		return row->site[BP_FE_AT_NODES][sites->of[node] * sites->values + amount.slot];
+	return row->values[amount.slot];
+}
+
+static void add_amounts(const struct bp_fe_row *row, const struct bp_fe_load *load, double weight,
+			int amounts, const struct bp_fe_element *element,
+			double (*sum)[BP_FE_MAX_AMOUNTS])
+{
+	for (int k = 0; k < BP_FE_MAX_AMOUNTS; k++)
+		for (size_t n = 0; load->given[k] && n < element->nodes; n++)
+			sum[n][k] += weight * amount_at(row, load, k, amounts, element->node[n]);
+}
+
+static void add_element_forces(const struct bp_fe_row *row, const struct bp_fe_load *load,
+			       const struct bp_fe_target *target, double weight, int amounts,
+			       double *force)
+{
+	const struct bp_fe_element *element = &row->element[target->item];
+	nodal_amounts amount = { { 0 } };
+
+	add_amounts(row, load, weight, amounts, element, amount);
+	load->kind->apply(element, target->edge, (const double(*)[BP_FE_MAX_AMOUNTS])amount, force);
+}
+
+void bp_fe_add_action(const struct bp_fe_row *row, const struct bp_fe_load *load, double weight,
+		      int amounts, struct bp_fe_action *action)
+{
+	const struct bp_fe_model *model = row->model;
+	double *sum = load->type == BP_FE_PRESCRIBED ? action->moved : action->force;
+
+	for (const struct bp_fe_target *t = load->target; t < load->target + load->targets; t++) {
+		if (load->type == BP_FE_DISTRIBUTED) {
+			const unsigned *dof = model->dof + model->dof_start[t->item];
+			double force[BP_FE_MAX_DOFS] = { 0 };
+
+			add_element_forces(row, load, t, weight, amounts, force);
+			for (size_t i = 0; i < row->element[t->item].dofs; i++)
+				sum[dof[i]] += force[i];
+			continue;
+		}
+		for (int f = 0; f < BP_FE_FREEDOMS; f++)
+			if (load->given[f] && model->node_dof[t->item][f] != BP_FE_ABSENT)
+				sum[model->node_dof[t->item][f]] +=
+					weight * amount_at(row, load, f, amounts, t->item);
+	}
+}
+
+static double case_weight(const struct bp_fe_state *state, const struct bp_fe_load *load)
+{
+	return state->row->values[state->loading->weight[load->load_case].slot];
+}
+
+double bp_fe_load_weight(const struct bp_fe_state *state, const struct bp_fe_load *load)
+{
+	return case_weight(state, load) * (load->constant ? state->constant_factor : state->factor);
+}
+
+int bp_fe_find_action(const struct bp_fe_row *row, enum bp_fe_part part,
+		      struct bp_fe_action *action, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+
+	bp_fe_action_clear(model, action);
+	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads; load++) {
+		double weight = case_weight(&row->state, load);
+
+		if (weight != 0 && part & (load->constant ? BP_FE_HELD_CONSTANT : BP_FE_GROWING))
+			bp_fe_add_action(row, load, weight, BP_FE_ALL_AMOUNTS, action);
+	}
+	return bp_fe_check_action(model, action, e);
+}
+
+int bp_fe_check_action(const struct bp_fe_model *model, const struct bp_fe_action *action,
+		       struct bp_error *e)
+{
+	const char *name = "";
+	size_t id = 0;
+
+	for (size_t i = 0; i < model->dofs; i++)
+		if (!isfinite(action->force[i] + action->moved[i])) {
+			bp_fe_name_dof(model, i, &id, &name);
+			return bp_fail(e, "%s: the load on %s of node %zu is undefined; check its "
+					  "expression and the density",
+				       model->path, name, id);
+		}
+	return 0;
+}
+
+/* The first of the load's targets on this element, or the end of the list. */
+static const struct bp_fe_target *first_target(const struct bp_fe_load *load, size_t element)
+{
+	size_t low = load->type == BP_FE_DISTRIBUTED ? 0 : load->targets, high = load->targets;
+
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+
+		if (load->target[middle].item < element)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return load->target + low;
+}
+
+void bp_fe_element_load(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			double *force)
+{
+	const struct bp_fe_model *model = state->row->model;
+
+	memset(force, 0, element->dofs * sizeof *force);
+	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads; load++)
+		for (const struct bp_fe_target *t = first_target(load, element->index);
+		     t < load->target + load->targets && t->item == element->index; t++)
+			add_element_forces(state->row, load, t, bp_fe_load_weight(state, load),
+					   BP_FE_ALL_AMOUNTS, force);
+}
+
+void bp_fe_load_amounts(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			const struct bp_fe_load_kind *kind, double (*amount)[BP_FE_MAX_AMOUNTS])
+{
+	const struct bp_fe_model *model = state->row->model;
+
+	memset(amount, 0, element->nodes * sizeof *amount);
+	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads; load++) {
+		if (load->kind != kind)
+			continue;
+		const struct bp_fe_target *t = first_target(load, element->index);
+
+		if (t < load->target + load->targets && t->item == element->index)
+			add_amounts(state->row, load, bp_fe_load_weight(state, load),
+				    BP_FE_ALL_AMOUNTS, element, amount);
+	}
+}

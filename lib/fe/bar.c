@@ -1,0 +1,275 @@
+/* The two-node bar, total Lagrangian. With D the initial bar vector, w the relative displacement
+ * of its ends and d = D + w, the force on the second node is N b, and k = dN/dw b' + N db/dw:
+ *
+ *     linear       strain D.w / l0^2             b = D / l0
+ *     Green        strain (l^2 - l0^2) / 2 l0^2  b = d / l0
+ *     engineering  strain (l - l0) / l0          b = d / l
+ */
+#include "fe/bar.h"
+
+#include <math.h>
+
+#include "base/error.h"
+#include "material/steel.h"
+
+enum strain { GREEN, ENGINEERING, LINEAR };
+enum { FORCE, STRESS, STRAIN, RESULTS };
+
+/* A perfectly plastic bar keeps this part of its stiffness, so that collapse can be reached. */
+static const double least_tangent = 1e-10;
+
+struct section {
+	size_t dimension;
+	enum strain strain;
+	bool plastic, limited;
+	struct bp_fe_value area, E, fy, K, limit, density;
+	bool has_density;
+};
+
+struct bar {
+	double D[3], length, area;
+	struct bp_steel law;
+};
+
+struct stretch {
+	double strain, b[3], length;
+};
+
+static int define(struct bp_fe_model *model, struct bp_fe_section *section, struct bp_error *e)
+{
+	const struct bp_fe_statement *statement = section->statement;
+	const struct bp_fe_statement *material = bp_fe_setting(statement, "material")->material;
+	const struct bp_fe_setting *strain = bp_fe_setting(statement, "strain");
+	const struct bp_fe_setting *limit = bp_fe_setting(statement, "steel-limit");
+	struct section *s = section->data = bp_fe_allocate(model, 1, sizeof *s, e);
+
+	s->plastic = material->syntax == &bp_fe_plastic;
+	if (!s->plastic && material->syntax != &bp_fe_elastic)
+		return bp_fail(e, "a bar's material is elastic or plastic, not %s",
+			       material->syntax->name);
+	if (bp_fe_need(statement, "area", &s->area, e) < 0 ||
+	    bp_fe_need(material, "E", &s->E, e) < 0 ||
+	    (s->plastic && bp_fe_need(material, "fy", &s->fy, e) < 0))
+		return -1;
+	if (s->plastic)
+		s->K = bp_fe_setting(material, "K")->value[0];
+	if ((s->limited = limit && limit->given))
+		s->limit = limit->value[0];
+	s->has_density = bp_fe_setting(material, "density")->given;
+	s->density = bp_fe_setting(material, "density")->value[0];
+	s->strain = strain ? (enum strain)strain->choice : GREEN;
+	s->dimension = bp_fe_dimension(model);
+	section->freedoms = (1u << s->dimension) - 1;
+	section->prepared_size = sizeof(struct bar);
+	section->history = s->plastic ? BP_STEEL_HISTORY : 0;
+	section->nonlinear = s->plastic;
+	return 0;
+}
+
+static int prepare(const struct bp_fe_element *element, void *prepared, struct bp_error *e)
+{
+	const struct section *s = element->section->data;
+	struct bar *bar = prepared;
+	double square = 0;
+
+	for (size_t i = 0; i < s->dimension; i++) {
+		bar->D[i] = bp_fe_xyz(element, 1)[i] - bp_fe_xyz(element, 0)[i];
+		square += bar->D[i] * bar->D[i];
+	}
+	bar->length = sqrt(square);
+	bar->area = bp_fe_get(element, s->area);
+	bar->law.E = bp_fe_get(element, s->E);
+	bar->law.fy = s->plastic ? bp_fe_get(element, s->fy) : INFINITY;
+	bar->law.K = s->plastic ? bp_fe_get(element, s->K) : 0;
+	if (s->limited && isnan(bp_fe_get(element, s->limit)))
+		return bp_fail(e, "steel-limit must be positive");
+	return s->plastic ? bp_steel_check(&bar->law, e) : 0;
+}
+
+static struct stretch stretch(const struct bar *bar, size_t n, enum strain kind, const double *u)
+{
+	struct stretch s = { .length = bar->length };
+	double growth = 0, scale; /* l^2 - l0^2, formed without cancellation */
+
+	for (size_t i = 0; i < n; i++) {
+		double w = u[n + i] - u[i];
+
+		s.b[i] = kind == LINEAR ? bar->D[i] : bar->D[i] + w;
+		growth += (bar->D[i] + s.b[i]) * w;
+	}
+	if (kind == ENGINEERING)
+		s.length = sqrt(bar->length * bar->length + growth);
+	s.strain = growth / (bar->length * (bar->length + s.length));
+	scale = 1 / s.length;
+	for (size_t i = 0; i < n; i++)
+		s.b[i] *= scale;
+	return s;
+}
+
+/* k = [m -m; -m m] with m = along b b' + across I. */
+static void fill_matrix(size_t n, const double *b, double along, double across, double *k)
+{
+	for (size_t i = 0; i < n; i++)
+		for (size_t j = 0; j < n; j++) {
+			double m = along * b[i] * b[j] + (i == j ? across : 0);
+
+			k[i * 2 * n + j] = k[(n + i) * 2 * n + n + j] = m;
+			k[i * 2 * n + n + j] = k[(n + i) * 2 * n + j] = -m;
+		}
+}
+
+static void stiffness(const struct bp_fe_element *element, double *k)
+{
+	const struct bar *bar = element->prepared;
+
+	fill_matrix(element->dofs / 2, bar->D,
+		    bar->law.E * bar->area / (bar->length * bar->length * bar->length), 0, k);
+}
+
+/* The stiffness of a taut string: the axial term would only add a spurious mode at a strain of 1. */
+static void geometric(const struct bp_fe_element *element, const double *u, double *kg)
+{
+	const struct bar *bar = element->prepared;
+	struct stretch s = stretch(bar, element->dofs / 2, LINEAR, u);
+	double tension = bar->law.E * bar->area * s.strain / bar->length;
+
+	fill_matrix(element->dofs / 2, s.b, -tension, tension, kg);
+}
+
+static int respond(const struct bp_fe_element *element, struct bp_fe_response *r)
+{
+	const struct section *section = element->section->data;
+	const struct bar *bar = element->prepared;
+	size_t n = section->dimension;
+	enum strain kind = r->large ? section->strain : LINEAR;
+	struct stretch s = stretch(bar, n, kind, r->u);
+	double modulus = bar->law.E, force = bar->area * modulus * s.strain, across;
+
+	if (section->plastic) {
+		force = bar->area * bp_steel_stress(&bar->law, s.strain, r->history, r->trial, &modulus);
+		modulus = fmax(modulus, least_tangent * bar->law.E);
+	}
+	if (section->limited)
+		r->utilisation[BP_FE_STEEL] = fabs(s.strain) / bp_fe_get(element, section->limit);
+	for (size_t i = 0; i < n; i++) {
+		r->force[n + i] = force * s.b[i];
+		r->force[i] = -r->force[n + i];
+	}
+	across = kind == LINEAR ? 0 : force / s.length;
+	fill_matrix(n, s.b, modulus * bar->area / bar->length - (kind == ENGINEERING ? across : 0),
+		    across, r->tangent);
+	return 0;
+}
+
+static void apply_weight(const struct bp_fe_element *element, size_t edge,
+			 const double (*gravity)[BP_FE_MAX_AMOUNTS], double *force)
+{
+	const struct section *s = element->section->data;
+	const struct bar *bar = element->prepared;
+	double density = s->has_density ? bp_fe_get(element, s->density) : NAN;
+	double mass = density * bar->area * bar->length;
+
+	(void)edge;
+	for (size_t n = 0; n < 2; n++)
+		for (size_t i = 0; i < s->dimension; i++)
+			force[n * s->dimension + i] +=
+				mass * (2 * gravity[n][i] + gravity[1 - n][i]) / 6;
+}
+
+static void results(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		    double out[RESULTS])
+{
+	const struct section *s = element->section->data;
+	const struct bar *bar = element->prepared;
+	const double *history = bp_fe_history(state, element);
+	double u[6];
+
+	bp_fe_displacements(state, element, u);
+	out[STRAIN] =
+		stretch(bar, s->dimension, bp_fe_state_is_large(state) ? s->strain : LINEAR, u).strain;
+	out[STRESS] = bar->law.E *
+		      (out[STRAIN] - (s->plastic && history ? history[BP_STEEL_PLASTIC_STRAIN] : 0));
+	out[FORCE] = out[STRESS] * bar->area;
+}
+
+static int bind(struct bp_fe_model *model, struct bp_fe_probe *probe, struct bp_error *e)
+{
+	int found = bp_fe_probe_elements(model, probe, &bp_fe_bars, e);
+
+	probe->width = probe->count;
+	if (found > 0 && probe->arguments != 1)
+		return bp_fail(e, "it takes one group or element");
+	return found;
+}
+
+static int evaluate(const struct bp_fe_state *state, const struct bp_fe_probe *probe, double *out,
+		    struct bp_error *e)
+{
+	double all[RESULTS];
+
+	(void)e;
+	for (size_t i = 0; i < probe->count; i++) {
+		results(state, bp_fe_state_element(state, probe->item[i]), all);
+		out[i] = all[probe->kind->variant];
+	}
+	return 0;
+}
+
+static void field(const struct bp_fe_state *state, const struct bp_fe_element *element, int variant,
+		  double *out)
+{
+	double all[RESULTS];
+
+	results(state, element, all);
+	*out = all[variant];
+}
+
+static bool table_line(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		       size_t line, double *out)
+{
+	results(state, element, out);
+	return line == 0;
+}
+
+static const struct bp_fe_key keys[] = {
+	{ "material", BP_FE_MATERIAL, .required = true },
+	{ "area", .range = BP_FE_POSITIVE, .required = true },
+	{ "strain", BP_FE_CHOICE, .choices = (const char *const[]){ "green", "engineering", "linear", NULL } },
+	{ "steel-limit", .range = BP_FE_POSITIVE },
+	{ 0 }
+};
+
+static const struct bp_fe_load_kind loads[] = {
+	{ .syntax = { "self-weight", bp_fe_gravity_keys }, .apply = apply_weight },
+	{ .apply = NULL }
+};
+
+const struct bp_fe_section_kind bp_fe_bar = { .syntax = { "bar", keys },
+					      .cells = 1 << BP_LINE2,
+					      .define = define,
+					      .prepare = prepare,
+					      .stiffness = stiffness,
+					      .geometric = geometric,
+					      .respond = respond,
+					      .loads = loads };
+
+static const struct bp_fe_probe_kind probes[] = { { "force", FORCE, bind, evaluate },
+						  { "stress", STRESS, bind, evaluate },
+						  { "strain", STRAIN, bind, evaluate },
+						  { 0 } };
+
+static const struct bp_fe_field_kind fields[] = { { "bar_force", 1, FORCE, field },
+						  { "bar_stress", 1, STRESS, field },
+						  { "bar_strain", 1, STRAIN, field },
+						  { 0 } };
+
+static const struct bp_fe_table_kind tables[] = {
+	{ "bars", (const char *const[]){ "force", "stress", "strain", NULL }, table_line }, { 0 }
+};
+
+const struct bp_fe_family bp_fe_bars = {
+	.sections = (const struct bp_fe_section_kind *const[]){ &bp_fe_bar, NULL },
+	.probes = probes,
+	.fields = fields,
+	.tables = tables,
+};

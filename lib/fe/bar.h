@@ -1,0 +1,10 @@
+/* bar.h: the two-node bar, in two or three dimensions. Its define finds the keys material, area
+ * and optionally strain and steel-limit by name, so other families can use it for their bars. */
+#ifndef BP_FE_BAR_H
+#define BP_FE_BAR_H
+
+#include "fe/family.h"
+
+extern const struct bp_fe_section_kind bp_fe_bar;
+
+#endif

@@ -1,0 +1,129 @@
+/* Linear buckling: (K + KG(constant loads) + factor KG(growing loads)) mode = 0. The least
+ * positive factors are the reciprocals of the largest eigenvalues of -KG mode = theta K mode,
+ * so the factor of K from the static solution serves Lanczos too, without a shift. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/stress_stiffness.h"
+#include "numeric/lanczos.h"
+
+/* Of the residual; the error of a well-separated factor is about its square. */
+static const double tolerance = 1e-6;
+
+struct bp_fe_buckling {
+	struct bp_fe_stress_stiffness *kg;
+	struct bp_lanczos *lanczos;
+	size_t room; /* for modes */
+	const struct bp_solver_kind *kind;
+	void *matrix;         /* the row's, or the next */
+	void *stressed;       /* K with the stress stiffness of the constant loads */
+	double *constant_u;
+};
+
+static struct bp_fe_buckling *buckling_of(struct bp_fe_row *row, size_t modes)
+{
+	const struct bp_fe_model *model = row->model;
+	struct bp_fe_buckling *b = row->buckling;
+
+	if (!b) {
+		b = row->buckling = bp_alloc(1, sizeof *b);
+		b->kg = bp_fe_stress_stiffness_new(row);
+		b->kind = model->solver.kind;
+		b->matrix = row->matrix;
+	}
+	if (model->has_constant_loads && !b->stressed) {
+		b->kind = model->stressed_solver.kind;
+		b->matrix = b->stressed = b->kind->create(model->stressed_solver.plan);
+		b->constant_u = bp_alloc(model->dofs, sizeof(double));
+	}
+	if (modes != b->room) {
+		bp_lanczos_free(b->lanczos);
+		b->lanczos = bp_lanczos_new(model->equations, b->room = modes);
+	}
+	return b;
+}
+
+void bp_fe_buckling_free(struct bp_fe_buckling *b)
+{
+	if (!b)
+		return;
+	if (b->stressed)
+		b->kind->destroy(b->stressed);
+	bp_fe_stress_stiffness_free(b->kg);
+	bp_lanczos_free(b->lanczos);
+	free(b->constant_u);
+	free(b);
+}
+
+static int factor_stressed(struct bp_fe_row *row, struct bp_fe_buckling *b, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+	double scratch[BP_FE_MAX_MATRIX], sum[BP_FE_MAX_MATRIX], u[BP_FE_MAX_DOFS];
+
+	if (bp_fe_find_action(row, BP_FE_HELD_CONSTANT, &row->action, e) < 0)
+		return -1;
+	bp_fe_respond(row, &row->action, b->constant_u);
+	bp_fe_set_displacements(&row->state, b->constant_u);
+	b->kind->clear(b->stressed);
+	for (size_t index = 0; index < model->elements; index++) {
+		const struct bp_fe_element *element = &row->element[index];
+		const double *k = bp_fe_stiffness(row, index, scratch);
+
+		bp_fe_displacements(&row->state, element, u);
+		bp_fe_geometric(element, u, sum);
+		for (size_t i = 0; i < element->dofs * element->dofs; i++)
+			sum[i] += k[i];
+		b->kind->add(b->stressed, index, sum);
+	}
+	if (b->kind->factor(b->stressed, row->pivot, e) < 0)
+		return -1;
+	for (size_t i = 0; i < model->equations; i++)
+		if (!(row->pivot[i] > 0))
+			return bp_fail(e, "%s: the constant loads alone buckle the structure",
+				       model->analysis.where);
+	return 0;
+}
+
+static void multiply(void *context, const double *x, double *y)
+{
+	bp_fe_stress_stiffness_apply(((struct bp_fe_buckling *)context)->kg, x, y);
+}
+
+static void solve(void *context, double *x)
+{
+	struct bp_fe_buckling *b = context;
+
+	b->kind->solve(b->matrix, x);
+}
+
+int bp_fe_buckle(struct bp_fe_row *row, size_t modes, struct bp_error *e)
+{
+	struct bp_fe_buckling *b = buckling_of(row, modes);
+	struct bp_pencil pencil = { multiply, solve, b };
+	double *factor = row->state.buckling;
+	int status = bp_fe_factor(row, e), found;
+
+	if (status < 0)
+		return status;
+	if ((b->stressed && factor_stressed(row, b, e) < 0) ||
+	    bp_fe_find_action(row, BP_FE_GROWING, &row->action, e) < 0)
+		return -1;
+	bp_fe_respond(row, &row->action, row->u);
+	bp_fe_stress_stiffness_form(b->kg, row->u);
+	if ((found = bp_lanczos_largest(b->lanczos, &pencil, modes, tolerance, factor, e)) < 0)
+		return bp_fail_in(e, "%s", row->model->analysis.where);
+	for (size_t i = 0; i < modes; i++)
+		factor[i] = i < (size_t)found ? 1 / factor[i] : INFINITY;
+	for (size_t i = 0; b->stressed && i < row->model->dofs; i++)
+		row->u[i] += b->constant_u[i];
+	bp_fe_set_displacements(&row->state, row->u);
+	return 0;
+}
+
+void bp_fe_buckling_mode(const struct bp_fe_row *row, size_t i, double *mode)
+{
+	memset(mode, 0, row->model->dofs * sizeof *mode);
+	bp_lanczos_vector(row->buckling->lanczos, i, mode);
+}

@@ -1,0 +1,234 @@
+/* The elastic stiffness: its factor, the search for mechanisms, and linear statics. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/row.h"
+
+enum { MOST_SUPERPOSED = 64 };
+
+/* A pivot this small beside its diagonal entry may be rounding error; below the second, it is. */
+static const double suspect = 1e-7, hopeless = 1e-14;
+
+/* With `levelled`, each element's matrix is divided by its trace, which leaves only the layout. */
+static int assemble(struct bp_fe_row *row, bool levelled, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+	double scratch[BP_FE_MAX_MATRIX];
+
+	model->solver.kind->clear(row->matrix);
+	memset(row->diagonal, 0, model->dofs * sizeof(double));
+	for (size_t index = 0; index < model->elements; index++) {
+		const struct bp_fe_element *element = &row->element[index];
+		const unsigned *dof = model->dof + model->dof_start[index];
+		const double *k = bp_fe_stiffness(row, index, scratch);
+		size_t n = element->dofs;
+		double trace = 0;
+
+		for (size_t i = 0; i < n; i++)
+			trace += k[i * (n + 1)];
+		if (!isfinite(trace) && bp_fe_check_site(row, index, BP_FE_STIFFNESS, e) < 0)
+			return -1;
+		if (!isfinite(trace))
+			return bp_fail(e, "%s: the stiffness of element %zu is not finite",
+				       element->section->statement->where, element->id);
+		if (levelled && trace > 0) {
+			for (size_t i = 0; i < n * n; i++)
+				scratch[i] = k[i] / trace;
+			k = scratch;
+		}
+		for (size_t i = 0; i < n; i++)
+			row->diagonal[dof[i]] += k[i * (n + 1)];
+		model->solver.kind->add(row->matrix, index, k);
+	}
+	return model->solver.kind->factor(row->matrix, row->pivot, e);
+}
+
+static double strain_energy(const struct bp_fe_row *row, const double *u, bool levelled)
+{
+	const struct bp_fe_model *model = row->model;
+	double scratch[BP_FE_MAX_MATRIX], sum = 0;
+
+	for (size_t index = 0; index < model->elements; index++) {
+		const unsigned *dof = model->dof + model->dof_start[index];
+		const double *k = bp_fe_stiffness(row, index, scratch);
+		size_t n = row->element[index].dofs;
+		double energy = 0, trace = 0;
+
+		for (size_t i = 0; i < n; i++) {
+			double force = 0;
+
+			for (size_t j = 0; j < n; j++)
+				force += k[i * n + j] * u[dof[j]];
+			energy += force * u[dof[i]];
+			trace += k[i * (n + 1)];
+		}
+		sum += levelled && trace > 0 ? energy / trace : energy;
+	}
+	return sum;
+}
+
+/* The equation that nothing holds, or BP_MESH_NONE. A small pivot may come from a mechanism or a
+ * slender member; only in the member does the work of a force there reappear as strain energy. */
+static size_t find_loose_equation(struct bp_fe_row *row, bool levelled)
+{
+	const struct bp_fe_model *model = row->model;
+	size_t weakest = BP_MESH_NONE;
+	double least = suspect, *u = row->u;
+
+	for (size_t i = 0; i < model->equations; i++) {
+		if (!(row->pivot[i] > hopeless * row->diagonal[i]) ||
+		    (row->diagonal[i] == 0 && isfinite(row->pivot[i])))
+			return i;
+		if (row->pivot[i] < least * row->diagonal[i]) {
+			least = row->pivot[i] / row->diagonal[i];
+			weakest = i;
+		}
+	}
+	if (weakest == BP_MESH_NONE)
+		return weakest;
+	memset(u, 0, model->dofs * sizeof *u);
+	u[weakest] = 1;
+	model->solver.kind->solve(row->matrix, u);
+	return fabs(strain_energy(row, u, levelled) / u[weakest] - 1) < 1e-2 ? BP_MESH_NONE : weakest;
+}
+
+int bp_fe_factor(struct bp_fe_row *row, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+	const char *name = "";
+	size_t loose, id = 0;
+
+	if (row->is_factored)
+		return 0;
+	if (assemble(row, false, e) < 0)
+		return BP_FE_ROW_FAILED;
+	if ((loose = find_loose_equation(row, false)) == BP_MESH_NONE) {
+		row->is_factored = true;
+		return 0;
+	}
+	bp_fe_name_dof(model, loose, &id, &name);
+	if (assemble(row, true, e) == 0 && find_loose_equation(row, true) == BP_MESH_NONE)
+		return bp_fail(e, "%s: stiffnesses differ too much to find %s of node %zu",
+			       model->path, name, id);
+	bp_error_set(e, "%s: the structure is a mechanism: nothing holds node %zu in %s", model->path,
+		     id, name);
+	return model->varies[BP_FE_GEOMETRY] ? BP_FE_ROW_FAILED : BP_FE_MODEL_FAILED;
+}
+
+void bp_fe_right_side(const struct bp_fe_row *row, const struct bp_fe_action *action, double *f)
+{
+	const struct bp_fe_model *model = row->model;
+	double scratch[BP_FE_MAX_MATRIX];
+
+	memcpy(f, action->force, model->equations * sizeof *f);
+	for (size_t s = 0; model->has_prescribed && s < model->supported; s++) {
+		size_t index = model->supported_element[s], n = row->element[index].dofs;
+		const unsigned *dof = model->dof + model->dof_start[index];
+		const double *k = bp_fe_stiffness(row, index, scratch);
+
+		for (size_t i = 0; i < n; i++)
+			for (size_t j = 0; dof[i] < model->equations && j < n; j++)
+				f[dof[i]] -= k[i * n + j] * action->moved[dof[j]];
+	}
+}
+
+void bp_fe_respond(struct bp_fe_row *row, const struct bp_fe_action *action, double *u)
+{
+	const struct bp_fe_model *model = row->model;
+
+	bp_fe_right_side(row, action, u);
+	model->solver.kind->solve(row->matrix, u);
+	memcpy(u + model->equations, action->moved + model->equations,
+	       (model->dofs - model->equations) * sizeof *u);
+}
+
+/* Superposition needs one response for the fixed amounts of each case, and one for each amount
+ * that varies. Returns how many, or 0 if anything else that acts on displacements varies. */
+static size_t count_responses(const struct bp_fe_model *model)
+{
+	size_t count = model->cases;
+
+	if (model->varies[BP_FE_STIFFNESS] || model->varies[BP_FE_GEOMETRY] ||
+	    model->varies[BP_FE_DENSITY])
+		return 0;
+	for (const struct bp_fe_formula *f = model->formula; f < model->formula + model->formulas;
+	     f++) {
+		if (f->role != BP_FE_LOAD || !f->varies)
+			continue;
+		if (f->value.spatial || f->place == BP_FE_AT_ELEMENTS)
+			return 0;
+		count += f->place == BP_FE_AT_NODES;
+	}
+	return count <= MOST_SUPERPOSED ? count : 0;
+}
+
+static int add_response(struct bp_fe_row *row, struct bp_error *e)
+{
+	if (bp_fe_check_action(row->model, &row->action, e) < 0)
+		return -1;
+	row->response = bp_grow(row->response, row->responses, sizeof *row->response);
+	row->response[row->responses] = bp_alloc(row->model->dofs, sizeof(double));
+	bp_fe_respond(row, &row->action, row->response[row->responses++]);
+	return 0;
+}
+
+/* Adds the next term to the state, solving for it on first use. `load` is NULL for a case. */
+static int add_term(struct bp_fe_row *row, const struct bp_fe_load *load, int which,
+		    double coefficient, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+	struct bp_fe_state *state = &row->state;
+
+	if (state->terms == row->responses) {
+		bp_fe_action_clear(model, &row->action);
+		if (load)
+			bp_fe_add_action(row, load, 1, which, &row->action);
+		for (size_t i = 0; !load && i < model->loads; i++)
+			if (model->load[i].load_case == (size_t)which)
+				bp_fe_add_action(row, &model->load[i], 1, BP_FE_FIXED_AMOUNTS,
+						 &row->action);
+		if (add_response(row, e) < 0)
+			return -1;
+	}
+	state->term[state->terms] = row->response[state->terms];
+	state->coefficient[state->terms++] = coefficient;
+	return 0;
+}
+
+static int superpose(struct bp_fe_row *row, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+	struct bp_fe_state *state = &row->state;
+
+	state->terms = 0;
+	row->reactions_known = false;
+	for (size_t c = 0; c < model->cases; c++)
+		if (add_term(row, NULL, (int)c, row->values[state->loading->weight[c].slot], e) < 0)
+			return -1;
+	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads; load++)
+		for (int k = 0; k < BP_FE_MAX_AMOUNTS; k++)
+			if (load->given[k] && bp_fe_amount_varies(model, load->amount[k]) &&
+			    add_term(row, load, k,
+				     bp_fe_load_weight(state, load) *
+					     row->values[load->amount[k].slot],
+				     e) < 0)
+				return -1;
+	return 0;
+}
+
+int bp_fe_static(struct bp_fe_row *row, struct bp_error *e)
+{
+	int status = bp_fe_factor(row, e);
+
+	if (status < 0)
+		return status;
+	if (row->responses > 0 || count_responses(row->model) > 0)
+		return superpose(row, e);
+	if (bp_fe_find_action(row, BP_FE_BOTH, &row->action, e) < 0)
+		return -1;
+	bp_fe_respond(row, &row->action, row->u);
+	bp_fe_set_displacements(&row->state, row->u);
+	return 0;
+}

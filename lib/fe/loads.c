@@ -1,0 +1,318 @@
+/* The lines that give loads, load cases and combinations. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/map.h"
+#include "fe/model.h"
+
+const struct bp_fe_key bp_fe_line_load_keys[] = { { "fx" }, { "fy" }, { "fz" }, { "mx" },
+						  { "my" }, { "mz" }, { 0 } };
+const struct bp_fe_key bp_fe_gravity_keys[] = { { "gx" }, { "gy" }, { "gz" }, { 0 } };
+
+static size_t find_case(struct bp_fe_model *model, const char *name)
+{
+	for (size_t i = 0; i < model->cases; i++)
+		if (strcmp(model->case_name[i], name) == 0)
+			return i;
+	model->case_name = bp_grow(model->case_name, model->cases, sizeof *model->case_name);
+	model->case_name[model->cases] = bp_fe_keep(model, bp_strdup(name));
+	return model->cases++;
+}
+
+static bool says_constant(const struct bp_line *line)
+{
+	for (size_t w = 1; w < line->nwords; w++)
+		if (bp_same_keyword(line->word[w], "constant"))
+			return true;
+	return false;
+}
+
+struct bp_fe_load *bp_fe_add_load(struct bp_fe_model *model, struct bp_line *line,
+				  const struct bp_fe_key *keys, struct bp_error *e)
+{
+	const char *name = bp_line_get(line, "case");
+	struct bp_fe_load load = { .where = bp_fe_where(model, line),
+				   .load_case = find_case(model, name ? name : ""),
+				   .constant = says_constant(line) };
+	struct bp_fe_formula formula = { .place = BP_FE_AT_NODES,
+					 .role = BP_FE_LOAD,
+					 .where = load.where };
+
+	for (size_t i = 0; keys[i].name; i++) {
+		const char *text = bp_line_get(line, formula.name = keys[i].name);
+
+		load.given[i] = text;
+		if (text && bp_fe_compile(model, text, formula, &load.amount[i], e) < 0)
+			return NULL;
+		if (!text && keys[i].required && !bp_line_need(line, keys[i].name, e))
+			return NULL;
+	}
+	if (bp_line_check_keys(line, e) < 0)
+		return NULL;
+	if (line->nkeys == (name != NULL)) {
+		bp_error_set(e, "%s: no amount is given, such as %s=", load.where, keys[0].name);
+		return NULL;
+	}
+	model->has_constant_loads |= load.constant;
+	model->load = bp_grow(model->load, model->loads, sizeof *model->load);
+	model->load[model->loads] = load;
+	return &model->load[model->loads++];
+}
+
+static void add_target(struct bp_fe_load *load, size_t item, size_t edge)
+{
+	load->target = bp_grow(load->target, load->targets, sizeof *load->target);
+	load->target[load->targets++] = (struct bp_fe_target){ item, edge };
+}
+
+/* Refuses an amount that would act on nothing. */
+static int check_freedoms(const struct bp_fe_model *model, const struct bp_fe_load *load,
+			  unsigned freedoms, const char *what, size_t id, struct bp_error *e)
+{
+	for (size_t f = 0; f < BP_FE_FREEDOMS; f++) {
+		double amount = 1;
+
+		if (!load->given[f] || freedoms & 1u << f)
+			continue;
+		if (!bp_fe_is_constant(model, load->amount[f], &amount) || amount != 0)
+			return bp_fail(e, "%s %zu has no freedom %s", what, id,
+				       bp_fe_freedom_names[f]);
+	}
+	return 0;
+}
+
+int bp_fe_load_nodes(struct bp_fe_model *model, struct bp_fe_load *load, const char *name,
+		     struct bp_error *e)
+{
+	const size_t *node;
+	size_t count;
+
+	if (bp_fe_find_nodes(model, name, &count, &node, e) < 0)
+		return -1;
+	for (size_t i = 0; i < count; i++) {
+		unsigned freedoms = 0;
+
+		for (size_t f = 0; f < BP_FE_FREEDOMS; f++)
+			freedoms |= (unsigned)(model->node_dof[node[i]][f] != BP_FE_ABSENT) << f;
+		if (check_freedoms(model, load, freedoms, "node", model->mesh->node_id[node[i]], e) <
+		    0)
+			return -1;
+		add_target(load, node[i], 0);
+	}
+	return 0;
+}
+
+int bp_fe_read_nodal_load(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	size_t words = 2 + says_constant(line);
+	struct bp_fe_load *load;
+
+	if (bp_line_expect_words(line, words, words, "load NODES fx=... [constant]", e) < 0 ||
+	    !(load = bp_fe_add_load(model, line, bp_fe_line_load_keys, e)))
+		return -1;
+	return bp_fe_load_nodes(model, load, line->word[1], e) < 0 ? bp_line_fail_in(line, e) : 0;
+}
+
+static const struct bp_fe_load_kind *find_load_kind(const struct bp_fe_section_kind *section,
+						    const char *word)
+{
+	for (const struct bp_fe_load_kind *kind = section->loads; kind && kind->syntax.name; kind++)
+		if (bp_same_keyword(word, kind->syntax.name))
+			return kind;
+	return NULL;
+}
+
+bool bp_fe_is_load_keyword(const char *word)
+{
+	for (size_t f = 0; f < BP_FE_FAMILIES; f++)
+		for (const struct bp_fe_section_kind *const *k = bp_fe_families[f]->sections;
+		     k && *k; k++)
+			if (find_load_kind(*k, word))
+				return true;
+	return bp_same_keyword(word, bp_fe_line_load.syntax.name);
+}
+
+/* One line of distributed load, while it is shared out among the kinds of section. */
+struct spread {
+	struct bp_fe_model *model;
+	struct bp_line *line;
+	const char *target; /* NULL for the whole model */
+	size_t first_load;
+	bool *node, *element; /* what the target holds; `element` only if it is a group */
+	struct bp_map *edges; /* those loaded already */
+};
+
+static int resolve_target(struct spread *s, struct bp_error *e)
+{
+	struct bp_fe_model *model = s->model;
+	const size_t *item;
+	size_t count, id;
+
+	if (!s->target) {
+		memset(s->node, true, model->mesh->nodes);
+		return 0;
+	}
+	if (!bp_fe_parse_id(s->target, &id) &&
+	    bp_fe_find_elements(model, s->target, &count, &item, e) == 0) {
+		s->element = bp_alloc(model->elements, sizeof *s->element);
+		for (size_t i = 0; i < count; i++)
+			s->element[item[i]] = true;
+		if (!bp_mesh_find_group(model->mesh, s->target))
+			return 0;
+	}
+	if (bp_fe_find_nodes(model, s->target, &count, &item, e) < 0)
+		return -1;
+	for (size_t i = 0; i < count; i++)
+		s->node[item[i]] = true;
+	return 0;
+}
+
+static int add_element_target(struct spread *s, const struct bp_fe_load_kind *kind, size_t index,
+			      size_t edge, struct bp_error *e)
+{
+	const struct bp_fe_member *element = &s->model->element[index];
+	struct bp_fe_load *load = s->model->load + s->first_load;
+
+	while (load < s->model->load + s->model->loads && load->kind != kind)
+		load++;
+	if (load == s->model->load + s->model->loads) {
+		for (size_t i = 0; i < s->line->nkeys; i++)
+			s->line->key[i].used = false;
+		if (!(load = bp_fe_add_load(s->model, s->line, kind->syntax.keys, e)))
+			return -1;
+		load->type = BP_FE_DISTRIBUTED;
+		load->kind = kind;
+	}
+	if ((kind->syntax.keys == bp_fe_line_load_keys || kind->syntax.keys == bp_fe_gravity_keys) &&
+	    check_freedoms(s->model, load, element->section->freedoms, "element", element->id, e) < 0)
+		return bp_line_fail_in(s->line, e);
+	add_target(load, index, edge);
+	return 0;
+}
+
+static bool holds_all(const bool *member, const size_t *node, const size_t *local, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (!member[node[local ? local[i] : i]])
+			return false;
+	return true;
+}
+
+static int load_edges(struct spread *s, const struct bp_fe_load_kind *kind, size_t index,
+		      struct bp_error *e)
+{
+	const struct bp_fe_member *element = &s->model->element[index];
+
+	for (size_t edge = 0; edge < bp_cell_kinds[element->cell].edges; edge++) {
+		size_t local[3], count = bp_cell_edge(element->cell, edge, local);
+		size_t a = element->node[local[0]], b = element->node[local[1]];
+		size_t key[2] = { bp_min_size(a, b), bp_max_size(a, b) };
+		size_t before = bp_map_count(s->edges);
+
+		if (holds_all(s->node, element->node, local, count) &&
+		    bp_map_add(s->edges, key, sizeof key) == before &&
+		    add_element_target(s, kind, index, edge, e) < 0)
+			return -1;
+	}
+	return 0;
+}
+
+static int spread_load(struct spread *s, struct bp_error *e)
+{
+	const char *word = s->line->word[0];
+	bool is_line_load = bp_same_keyword(word, bp_fe_line_load.syntax.name);
+
+	if (resolve_target(s, e) < 0)
+		return bp_line_fail_in(s->line, e);
+	for (size_t i = 0; i < s->model->elements; i++) {
+		const struct bp_fe_member *element = &s->model->element[i];
+		const struct bp_fe_load_kind *kind = find_load_kind(element->section->kind, word);
+		bool inside = s->element ? s->element[i]
+					 : holds_all(s->node, element->node, NULL,
+						     bp_cell_kinds[element->cell].nodes);
+		int status = 0;
+
+		if (!kind && is_line_load && !element->detail)
+			kind = &bp_fe_line_load;
+		if (kind && kind->on_edges)
+			status = load_edges(s, kind, i, e);
+		else if (kind && inside)
+			status = add_element_target(s, kind, i, 0, e);
+		if (status < 0)
+			return -1;
+	}
+	if (s->model->loads == s->first_load)
+		return bp_line_fail(s->line, e, "nothing that takes a %s lies wholly in '%s'", word,
+				    s->target ? s->target : "the model");
+	return 0;
+}
+
+int bp_fe_read_distributed_load(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	size_t words = 2 + says_constant(line);
+	bool everywhere = bp_same_keyword(line->word[0], "self-weight") && line->nwords < words;
+	struct spread s = { .model = model, .line = line, .first_load = model->loads };
+	int status;
+
+	if (!everywhere &&
+	    bp_line_expect_words(line, words, words, "KEYWORD TARGET key=value... [constant]", e) < 0)
+		return -1;
+	s.target = everywhere ? NULL : line->word[1];
+	s.node = bp_alloc(model->mesh->nodes, sizeof *s.node);
+	s.edges = bp_map_new();
+	status = spread_load(&s, e);
+	free(s.node);
+	free(s.element);
+	bp_map_free(s.edges);
+	return status;
+}
+
+static struct bp_fe_loading *add_loading(struct bp_fe_model *model, const char *name)
+{
+	struct bp_fe_loading *loading;
+
+	model->loading = bp_grow(model->loading, model->loadings, sizeof *model->loading);
+	loading = &model->loading[model->loadings++];
+	loading->name = bp_fe_keep(model, bp_strdup(name));
+	loading->weight = bp_fe_allocate(model, model->cases, sizeof *loading->weight, NULL);
+	return loading;
+}
+
+int bp_fe_make_loadings(struct bp_fe_model *model, struct bp_error *e)
+{
+	struct bp_fe_value one = bp_fe_constant(model, 1);
+
+	if (model->cases > BP_FE_MAX_CASES)
+		return bp_fail(e, "%s: more than %d load cases", model->path, BP_FE_MAX_CASES);
+	add_loading(model, "");
+	for (size_t i = 0; i < model->cases; i++) {
+		model->loading[0].weight[i] = one;
+		if (*model->case_name[i])
+			add_loading(model, model->case_name[i])->weight[i] = one;
+	}
+	return 0;
+}
+
+int bp_fe_read_combination(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	struct bp_fe_formula formula = { .place = BP_FE_NOWHERE,
+					 .role = BP_FE_LOAD,
+					 .where = bp_fe_where(model, line) };
+	struct bp_fe_loading *loading;
+
+	if (line->nwords != 2 || line->nkeys == 0)
+		return bp_line_fail(line, e, "expected `combination NAME CASE=FACTOR...`");
+	for (size_t i = 0; i < model->loadings; i++)
+		if (strcmp(model->loading[i].name, line->word[1]) == 0)
+			return bp_line_fail(line, e, "there is already a case or combination '%s'",
+					    line->word[1]);
+	loading = add_loading(model, line->word[1]);
+	for (size_t i = 0; i < model->cases; i++) {
+		const char *text = bp_line_get(line, formula.name = model->case_name[i]);
+
+		if (text && bp_fe_compile(model, text, formula, &loading->weight[i], e) < 0)
+			return -1;
+	}
+	return bp_line_check_keys(line, e);
+}

@@ -1,0 +1,162 @@
+/* A model's life: its memory, its plan, and the small questions that families ask of it. */
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "base/file.h"
+#include "base/map.h"
+#include "fe/fe.h"
+
+const struct bp_fe_family *const bp_fe_families[BP_FE_FAMILIES] = { &bp_fe_bars, &bp_fe_shells,
+								    &bp_fe_planes, &bp_fe_frames };
+
+const char *const bp_fe_freedom_names[] = { "ux", "uy", "uz", "rx", "ry", "rz", NULL };
+
+static void define_coordinates(struct bp_fe_model *model)
+{
+	static const char *const name[] = { "x", "y", "z" };
+
+	for (size_t axis = 0; axis < 3; axis++) {
+		struct bp_symbol clash = { .kind = BP_SYMBOL_REFUSED,
+					   .reason = "x, y and z are coordinates here, but an input "
+						     "column, -D or param has that name; rename it" };
+
+		if (bp_scope_find(model->scope, name[axis]))
+			bp_scope_set(model->spatial_scope, name[axis], clash);
+		else
+			bp_scope_set_slot(model->spatial_scope, name[axis],
+					  model->input->nslots + axis);
+	}
+}
+
+struct bp_fe_model *bp_fe_model_new(const char *path, const struct bp_header *input,
+				    struct bp_scope *scope)
+{
+	struct bp_fe_model *model = bp_alloc(1, sizeof *model);
+
+	model->path = bp_fe_keep(model, bp_strdup(path));
+	model->input = input;
+	model->scope = scope;
+	model->spatial_scope = bp_scope_new(scope);
+	model->slots = input->nslots + 3;
+	model->material_names = bp_map_new();
+	model->set_names = bp_map_new();
+	model->dimension = 2;
+	model->limits = BP_FE_FIRST_USER;
+	bp_fe_constant(model, 0); /* so that a zeroed bp_fe_value reads as 0 */
+	define_coordinates(model);
+	return model;
+}
+
+static void free_expressions(struct bp_fe_model *model)
+{
+	for (size_t i = 0; i < model->formulas; i++)
+		bp_expr_free(model->formula[i].expr);
+	for (size_t i = 0; i < model->outputs; i++)
+		bp_expr_free(model->output[i].expr);
+	for (size_t i = 0; i < BP_FE_MAX_LIMITS; i++)
+		bp_expr_free(model->limit[i].excess);
+	bp_expr_free(model->analysis.until.excess);
+	bp_scope_free(model->spatial_scope);
+}
+
+void bp_fe_model_free(struct bp_fe_model *model)
+{
+	if (!model)
+		return;
+	void *grown[] = { model->constant,  model->formula,  model->field_column, model->statement,
+			  model->material,  model->moving,   model->set,          model->section,
+			  model->element,   model->property, model->kin,          model->load,
+			  model->case_name, model->loading,  model->call,         model->output,
+			  model->block,     model->warning };
+
+	free_expressions(model);
+	bp_solver_free(&model->solver);
+	bp_solver_free(&model->stressed_solver);
+	bp_map_free(model->material_names);
+	bp_map_free(model->set_names);
+	bp_mesh_free(model->mesh);
+	for (size_t i = 0; i < model->loads; i++)
+		free(model->load[i].target);
+	for (size_t i = 0; i < model->loadings; i++)
+		free(model->loading[i].probe);
+	for (size_t i = 0; i < model->blocks; i++)
+		free(model->block[i]);
+	for (size_t i = 0; i < BP_COUNT(grown); i++)
+		free(grown[i]);
+	free(model);
+}
+
+int bp_fe_model_plan(struct bp_fe_model *model, struct bp_error *e)
+{
+	const struct bp_fe_analysis *analysis = &model->analysis;
+	struct bp_graph graph = { .equations = model->equations,
+				  .elements = model->elements,
+				  .start = model->dof_start,
+				  .dof = model->dof,
+				  .centroid = (const double(*)[3])model->centroid,
+				  .indefinite = analysis->iterative,
+				  .unsymmetric = analysis->iterative && model->unsymmetric };
+
+	bp_fe_find_shares(model);
+	if (analysis->type == BP_FE_BUCKLE && model->has_constant_loads &&
+	    bp_solver_choose(&model->stressed_solver, &graph, NULL, e) < 0)
+		return bp_fail_in(e, "%s", analysis->where);
+	graph.kin = model->kin_of;
+	graph.kins = model->kins;
+	if (bp_solver_choose(&model->solver, &graph, analysis->solver, e) < 0)
+		return bp_fail_in(e, "%s", analysis->where);
+	return 0;
+}
+
+void *bp_fe_keep(struct bp_fe_model *model, void *memory)
+{
+	model->block = bp_grow(model->block, model->blocks, sizeof *model->block);
+	return model->block[model->blocks++] = memory;
+}
+
+void *bp_fe_allocate(struct bp_fe_model *model, size_t count, size_t size, struct bp_error *e)
+{
+	(void)e;
+	return bp_fe_keep(model, bp_alloc(count, size));
+}
+
+const char *bp_fe_where(struct bp_fe_model *model, const struct bp_line *line)
+{
+	return bp_fe_keep(model, bp_format("%s:%zu", model->path, line->number));
+}
+
+const char *bp_fe_file(struct bp_fe_model *model, const char *path, struct bp_error *e)
+{
+	const char *found = bp_fe_keep(
+		model, bp_line_path(&(struct bp_line){ .file = model->path }, path));
+
+	(void)e;
+	bp_file_note(found);
+	return found;
+}
+
+const struct bp_mesh *bp_fe_mesh(const struct bp_fe_model *model)
+{
+	return model->mesh;
+}
+
+bool bp_fe_geometry_varies(const struct bp_fe_model *model)
+{
+	return model->moving_nodes > 0 || model->mapped[0] || model->mapped[1] || model->mapped[2];
+}
+
+size_t bp_fe_dimension(const struct bp_fe_model *model)
+{
+	return model->dimension;
+}
+
+void bp_fe_warn(const struct bp_fe_section *section, const char *text)
+{
+	char *none = NULL, *warning;
+
+	if (atomic_load(&section->model->warning))
+		return;
+	warning = bp_format("%s: %s", section->statement->where, text);
+	if (!atomic_compare_exchange_strong(&section->model->warning, &none, warning))
+		free(warning);
+}

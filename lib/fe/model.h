@@ -1,0 +1,306 @@
+/* model.h: the inside of a model, shared by the files of lib/fe but not by the element families.
+ * A model is built by one thread and then only read. Calls that can fail return -1 or NULL and
+ * explain in *e. */
+#ifndef BP_FE_MODEL_H
+#define BP_FE_MODEL_H
+
+#include <stdatomic.h>
+
+#include "base/error.h"
+#include "fe/family.h"
+#include "fe/solver/solver.h"
+#include "keyfile/keyfile.h"
+#include "table/header.h"
+
+#define BP_FE_ABSENT ((unsigned)-1)
+
+enum { BP_FE_FAMILIES = 4, BP_FE_MAX_FIELDS = 16, BP_FE_MAX_CASES = 1000, BP_FE_MAX_OUTPUTS = 5000, BP_FE_MAX_MODES = 200, BP_FE_MAX_LIMITS = 60 };
+
+extern const struct bp_fe_family *const bp_fe_families[BP_FE_FAMILIES];
+extern const char *const bp_fe_freedom_names[BP_FE_FREEDOMS + 1];
+
+/* ---- Values ---- */
+
+/* Where an expression is evaluated. */
+enum bp_fe_place { BP_FE_AT_ELEMENTS, BP_FE_AT_NODES, BP_FE_NOWHERE };
+
+struct bp_fe_formula {
+	struct bp_expr *expr;
+	struct bp_fe_value value;
+	enum bp_fe_place place;
+	enum bp_fe_role role;
+	enum bp_fe_range range;
+	bool varies; /* from row to row */
+	const char *where, *name;
+};
+
+/* The points of one `field` line. */
+struct bp_fe_field {
+	size_t points;
+	double (*xyz)[3];
+	bool axis[3]; /* which coordinates the file gives */
+};
+
+struct bp_fe_field_column {
+	const char *name;
+	size_t field;
+	size_t first; /* its input slots */
+};
+
+/* The distinct places at which spatial values are needed: elements (or nodes) that agree in every
+ * coordinate and field point that is used have one site. */
+struct bp_fe_sites {
+	size_t values; /* at each site */
+	size_t count;
+	unsigned *of;                      /* the site of each element or node */
+	size_t *example;                   /* an element or node of each site */
+	unsigned *point[BP_FE_MAX_FIELDS]; /* in each field, the one nearest to each place */
+};
+
+/* A node with a coordinate that depends on the row. */
+struct bp_fe_moving {
+	size_t node;
+	struct bp_fe_value xyz[3];
+};
+
+/* ---- Elements ---- */
+
+struct bp_fe_member {
+	const struct bp_fe_section *section;
+	size_t id;
+	enum bp_cell cell;
+	size_t node[BP_CELL_MAX_NODES];
+	const void *detail;
+	unsigned property; /* shared by elements of one section with equal values */
+	size_t history;    /* where its history starts */
+};
+
+/* A set of elements that share work, and where the result is kept. */
+struct bp_fe_share {
+	size_t example, count;
+	size_t offset; /* of the prepared bytes */
+	size_t matrix; /* of the stiffness, for a kin */
+};
+
+struct bp_fe_node_set {
+	const char *name;
+	size_t count;
+	const size_t *node;
+};
+
+/* ---- Loads ---- */
+
+struct bp_fe_target {
+	size_t item; /* a node, or an element */
+	size_t edge;
+};
+
+struct bp_fe_load {
+	enum { BP_FE_NODAL, BP_FE_PRESCRIBED, BP_FE_DISTRIBUTED } type;
+	const struct bp_fe_load_kind *kind;
+	const char *where;
+	size_t load_case;
+	bool constant;
+	bool given[BP_FE_MAX_AMOUNTS];
+	struct bp_fe_value amount[BP_FE_MAX_AMOUNTS];
+	size_t targets;
+	struct bp_fe_target *target; /* in order of item */
+};
+
+/* What is analysed: a weighted sum of load cases. The first is the sum of all. */
+struct bp_fe_loading {
+	const char *name;
+	struct bp_fe_value *weight; /* of each case */
+	size_t probes, *probe; /* the calls that ask about it */
+	unsigned long long limits; /* bit i: an output needs limit i */
+};
+
+/* ---- Analysis and outputs ---- */
+
+/* The built-in limits; those of `limit` lines follow. The number of each, plus 1, is its cause. */
+enum { BP_FE_STABILITY, BP_FE_FIRST_MATERIAL, BP_FE_FIRST_USER = 1 + BP_FE_MODES };
+
+/* An expression of a state that is positive once the condition holds. */
+struct bp_fe_condition {
+	const char *name;
+	struct bp_expr *excess;
+	size_t first_call, calls;
+};
+
+struct bp_fe_analysis {
+	enum { BP_FE_STATIC, BP_FE_BUCKLE, BP_FE_PATH } type;
+	const char *where;
+	bool large;     /* geometry=nonlinear */
+	bool iterative; /* large, a path, or a nonlinear material in statics */
+	size_t modes;
+	const char *solver;
+	enum { BP_FE_ARC_LENGTH, BP_FE_BY_LOAD, BP_FE_BY_DISPLACEMENT } control;
+	unsigned control_dof;
+	double step; /* or 0 */
+	double tolerance, drop;
+	size_t iterations, steps;
+	struct bp_fe_condition until; /* `excess` may be NULL */
+};
+
+struct bp_fe_call {
+	struct bp_fe_probe probe;
+	size_t first;   /* its slots */
+	bool whole_path; /* it is known only when the analysis has ended */
+};
+
+struct bp_fe_output {
+	const char *name;
+	struct bp_expr *expr;
+	bool vector;
+	size_t first, width; /* its slots */
+};
+
+struct bp_fe_model {
+	const char *path;
+	const struct bp_header *input;
+	struct bp_scope *scope;         /* columns, -D and params */
+	struct bp_scope *spatial_scope; /* and x y z, and fields as numbers */
+	size_t blocks;
+	void **block; /* all that bp_fe_allocate gave */
+
+	/* Slots of expressions: the input's, x y z, the field columns, then probes and outputs. */
+	size_t slots;
+	size_t constants;
+	double *constant; /* the values of a row, with NaN for those that vary */
+	size_t formulas;
+	struct bp_fe_formula *formula; /* the values that vary or are spatial */
+	bool varies[BP_FE_ROLES];
+	size_t fields, field_columns;
+	struct bp_fe_field field[BP_FE_MAX_FIELDS];
+	struct bp_fe_field_column *field_column;
+	struct bp_fe_sites sites[BP_FE_NOWHERE];
+
+	size_t statements;
+	struct bp_fe_statement **statement;
+	struct bp_map *material_names;
+	const struct bp_fe_statement **material;
+
+	struct bp_mesh *mesh;
+	size_t file_elements; /* those that came from a mesh file */
+	size_t dimension;
+	double size;
+	size_t moving_nodes;
+	struct bp_fe_moving *moving;
+	bool mapped[3];
+	struct bp_fe_value map[3];
+	struct bp_map *set_names;
+	struct bp_fe_node_set *set;
+
+	size_t sections, elements, last_id;
+	struct bp_fe_section **section;
+	struct bp_fe_member *element;
+	size_t *of_mesh; /* the element that each one of the mesh became, or BP_MESH_NONE */
+	bool nonlinear, unsymmetric, softens;
+	size_t history;
+	size_t properties, kins, prepared_bytes, matrix_doubles;
+	struct bp_fe_share *property, *kin;
+	unsigned *kin_of;
+	double (*centroid)[3];
+
+	/* Free dofs are numbered first, as the equations; held ones follow. */
+	size_t equations, dofs;
+	unsigned (*node_dof)[BP_FE_FREEDOMS];
+	bool *rotation; /* of each dof */
+	size_t *dof_start;
+	unsigned *dof;
+	size_t supported, *supported_element; /* the elements with a held dof */
+	struct bp_solver solver, stressed_solver;
+
+	size_t loads, cases, loadings;
+	size_t shown_loading; /* analysed last, so that its state remains for side files */
+	bool shows;           /* even if no output asks about it */
+	struct bp_fe_load *load;
+	const char **case_name;
+	struct bp_fe_loading *loading;
+	bool has_constant_loads, has_prescribed;
+
+	struct bp_fe_analysis analysis;
+	size_t calls, outputs, output_slots, limits;
+	struct bp_fe_call *call;
+	struct bp_fe_output *output;
+	struct bp_fe_condition limit[BP_FE_MAX_LIMITS]; /* from BP_FE_FIRST_USER up */
+
+	_Atomic(char *) warning;
+};
+
+/* model.c. `scope` and `input` must outlive the model. */
+struct bp_fe_model *bp_fe_model_new(const char *path, const struct bp_header *input,
+				    struct bp_scope *scope);
+void *bp_fe_keep(struct bp_fe_model *model, void *memory); /* to be freed with the model */
+const char *bp_fe_where(struct bp_fe_model *model, const struct bp_line *line);
+
+/* value.c */
+struct bp_fe_value bp_fe_constant(struct bp_fe_model *model, double number);
+/* `formula` gives the place, role, range, where and name. The error is located. */
+int bp_fe_compile(struct bp_fe_model *model, const char *text, struct bp_fe_formula formula,
+		  struct bp_fe_value *value, struct bp_error *e);
+bool bp_fe_in_range(double number, enum bp_fe_range range);
+const char *bp_fe_range_text(enum bp_fe_range range);
+/* Sets values[slot] for the formulas that are not spatial, from a row of the input. */
+int bp_fe_evaluate_row(const struct bp_fe_model *model, const double *cell, double *values,
+		       struct bp_error *e);
+
+/* field.c, sharing.c */
+int bp_fe_read_field(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+/* For each of `count` places, the nearest point of the field. */
+void bp_fe_nearest_points(const struct bp_fe_field *field, size_t count, const double (*xyz)[3],
+			  unsigned *point);
+void bp_fe_find_shares(struct bp_fe_model *model);
+
+/* statement.c */
+int bp_fe_read_material(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+/* Reads the line's keys by the syntax, and adds the statement to the model. */
+struct bp_fe_statement *bp_fe_read_statement(struct bp_fe_model *model, struct bp_line *line,
+					     const struct bp_fe_syntax *syntax, struct bp_error *e);
+
+/* nodes.c, sets.c */
+int bp_fe_read_mesh(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_read_node(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_read_element(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_read_map(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_read_set(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_measure(struct bp_fe_model *model, struct bp_error *e);
+/* Stands in for the input's columns where a model must be laid out before any row is read. */
+double *bp_fe_trial_row(const struct bp_fe_model *model, unsigned trial);
+bool bp_fe_parse_id(const char *text, size_t *id);
+
+/* elements.c */
+int bp_fe_read_section(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_make_elements(struct bp_fe_model *model, struct bp_error *e);
+int bp_fe_check_sections(struct bp_fe_model *model, struct bp_error *e);
+void bp_fe_centroid(const struct bp_fe_member *element, const double (*xyz)[3], double centroid[3]);
+
+/* equations.c, loads.c */
+int bp_fe_read_fix(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+void bp_fe_mark_freedoms(struct bp_fe_model *model);
+int bp_fe_number_equations(struct bp_fe_model *model, struct bp_error *e);
+void bp_fe_name_dof(const struct bp_fe_model *model, size_t dof, size_t *id, const char **name);
+bool bp_fe_is_load_keyword(const char *word);
+int bp_fe_read_nodal_load(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_read_distributed_load(struct bp_fe_model *model, struct bp_line *line,
+				struct bp_error *e);
+/* A new load from the line's keys, `constant` and case=; without targets. */
+struct bp_fe_load *bp_fe_add_load(struct bp_fe_model *model, struct bp_line *line,
+				  const struct bp_fe_key *keys, struct bp_error *e);
+int bp_fe_load_nodes(struct bp_fe_model *model, struct bp_fe_load *load, const char *name,
+		     struct bp_error *e);
+int bp_fe_make_loadings(struct bp_fe_model *model, struct bp_error *e);
+int bp_fe_read_combination(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+extern const struct bp_fe_load_kind bp_fe_line_load;
+
+/* analysis.c, outputs.c, probes.c */
+int bp_fe_read_analysis(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_read_limit(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_read_output(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+int bp_fe_compile_condition(struct bp_fe_model *model, const struct bp_line *line, const char *text,
+			    struct bp_fe_condition *condition, struct bp_error *e);
+extern const struct bp_fe_probe_kind bp_fe_state_probes[], bp_fe_analysis_probes[];
+/* The limit that a bound limit_factor(NAME) asks for, as a bit; 0 for any other probe. */
+unsigned long long bp_fe_probe_limits(const struct bp_fe_probe *probe);
+
+#endif

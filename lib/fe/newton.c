@@ -1,0 +1,316 @@
+/* Full Newton iteration with one linear constraint, solved by bordering (Riks, 1979). */
+#include "fe/newton.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+/* Cracking can make Newton cycle. After some iterations most tangents get a part of the elastic
+ * stiffness, which converges more slowly but more surely. */
+enum { PLAIN_ITERATIONS = 10, PLAIN_AGAIN_EVERY = 5, MOST_HALVINGS = 3 };
+static const double elastic_part = 0.1;
+
+void bp_fe_newton_init(struct bp_fe_newton *n, struct bp_fe_row *row)
+{
+	const struct bp_fe_model *model = row->model;
+
+	n->row = row;
+	n->model = model;
+	n->fixed = bp_fe_action_new(model);
+	n->growing = bp_fe_action_new(model);
+	n->weight = bp_alloc(4 * model->dofs + model->elements, sizeof(double));
+	n->residual = n->weight + model->dofs;
+	n->rate = n->residual + model->dofs;
+	n->change = n->rate + model->dofs;
+	n->size = n->change + model->dofs;
+	n->point_size = 3 * model->dofs + model->equations + model->history +
+			BP_FE_MODES * model->elements + model->limits + 1;
+}
+
+void bp_fe_newton_release(struct bp_fe_newton *n)
+{
+	bp_fe_action_free(&n->fixed);
+	bp_fe_action_free(&n->growing);
+	free(n->weight);
+}
+
+void bp_fe_newton_measure(struct bp_fe_newton *n)
+{
+	double lever = 0;
+
+	for (size_t i = 0; i < n->model->elements; i++) {
+		const double *a = bp_fe_xyz(&n->row->element[i], 0);
+		const double *b = bp_fe_xyz(&n->row->element[i], 1);
+
+		n->size[i] = sqrt((b[0] - a[0]) * (b[0] - a[0]) + (b[1] - a[1]) * (b[1] - a[1]) +
+				  (b[2] - a[2]) * (b[2] - a[2]));
+		lever += 0.1 * n->size[i] / (double)n->model->elements;
+	}
+	for (size_t i = 0; i < n->model->dofs; i++)
+		n->weight[i] = n->model->rotation[i] ? lever * lever : 1;
+	n->reference = 0;
+}
+
+struct bp_fe_point bp_fe_point_new(const struct bp_fe_newton *n)
+{
+	struct bp_fe_point p = { .u = bp_alloc(n->point_size, sizeof(double)) };
+
+	p.internal = p.u + n->model->dofs;
+	p.direction = p.internal + n->model->dofs;
+	p.pivot = p.direction + n->model->dofs;
+	p.history = p.pivot + n->model->equations;
+	p.utilisation = p.history + n->model->history;
+	p.excess = p.utilisation + BP_FE_MODES * n->model->elements;
+	return p;
+}
+
+void bp_fe_point_copy(const struct bp_fe_newton *n, struct bp_fe_point *to,
+		      const struct bp_fe_point *from)
+{
+	to->factor = from->factor;
+	to->slope = from->slope;
+	to->negatives = from->negatives;
+	memcpy(to->u, from->u, n->point_size * sizeof(double));
+}
+
+void bp_fe_point_free(struct bp_fe_point *point)
+{
+	free(point->u);
+}
+
+double bp_fe_dot(const struct bp_fe_newton *n, const double *a, const double *b)
+{
+	double sum = 0;
+
+	for (size_t i = 0; i < n->model->dofs; i++)
+		sum += n->weight[i] * a[i] * b[i];
+	return sum;
+}
+
+double bp_fe_distortion(const struct bp_fe_newton *n, const double *u)
+{
+	const struct bp_fe_model *model = n->model;
+	double most = 0;
+
+	for (size_t index = 0; index < model->elements; index++) {
+		const unsigned *dof = model->dof + model->dof_start[index];
+		size_t dofs = n->row->element[index].dofs, stride = dofs / n->row->element[index].nodes;
+
+		for (size_t i = 0; i < dofs; i++) {
+			double part = 0;
+
+			if (model->rotation[dof[i]])
+				part = fabs(u[dof[i]]);
+			else if (i >= stride)
+				part = fabs(u[dof[i]] - u[dof[i - stride]]) / n->size[index];
+			most = part > most ? part : most;
+		}
+	}
+	return most;
+}
+
+void bp_fe_predict(const struct bp_fe_newton *n, const struct bp_fe_point *from, double length,
+		   struct bp_fe_point *to)
+{
+	to->factor = from->factor + length * from->slope;
+	for (size_t i = 0; i < n->model->dofs; i++)
+		to->u[i] = from->u[i] + length * from->direction[i];
+}
+
+static int respond(const struct bp_fe_newton *n, const struct bp_fe_element *element, double blend,
+		   struct bp_fe_response *r)
+{
+	size_t dofs = element->dofs;
+	double scratch[BP_FE_MAX_MATRIX];
+	const double *elastic;
+
+	memset(r->force, 0, dofs * (dofs + 1) * sizeof(double));
+	if (element->section->kind->respond) {
+		if (element->section->kind->respond(element, r) < 0)
+			return -1;
+		if (blend == 0)
+			return 0;
+	}
+	elastic = bp_fe_stiffness(n->row, element->index, scratch);
+	if (!element->section->kind->respond) {
+		blend = 1;
+		for (size_t i = 0; i < dofs * dofs; i++)
+			r->force[i / dofs] += elastic[i] * r->u[i % dofs];
+	}
+	for (size_t i = 0; i < dofs * dofs; i++)
+		r->tangent[i] += blend * (elastic[i] - r->tangent[i]);
+	return 0;
+}
+
+static bool add_element(struct bp_fe_newton *n, const struct bp_fe_point *from,
+			struct bp_fe_point *to, size_t index, double blend)
+{
+	const struct bp_fe_model *model = n->model;
+	const struct bp_fe_element *element = &n->row->element[index];
+	const unsigned *dof = model->dof + model->dof_start[index];
+	size_t dofs = element->dofs, history = model->element[index].history;
+	double u[BP_FE_MAX_DOFS], out[BP_FE_MAX_DOFS + BP_FE_MAX_MATRIX];
+	struct bp_fe_response r = { .large = model->analysis.large,
+				    .u = u,
+				    .history = from->history + history,
+				    .trial = to->history + history,
+				    .force = out,
+				    .tangent = out + dofs };
+
+	for (size_t i = 0; i < dofs; i++)
+		u[i] = to->u[dof[i]];
+	if (respond(n, element, blend, &r) < 0)
+		return false;
+	for (size_t i = 0; i < dofs; i++)
+		to->internal[dof[i]] += r.force[i];
+	for (size_t j = 0; model->has_prescribed && j < dofs; j++)
+		for (size_t i = 0; dof[j] >= model->equations && i < dofs; i++)
+			n->rate[dof[i]] -= r.tangent[i * dofs + j] * n->growing.moved[dof[j]];
+	memcpy(to->utilisation + index * BP_FE_MODES, r.utilisation, sizeof r.utilisation);
+	model->solver.kind->add(n->row->matrix, index, r.tangent);
+	return true;
+}
+
+/* Forms the tangent, the residual and its rate with the factor. Returns the residual's square,
+ * or NaN, and sets that of the load. */
+static double assemble(struct bp_fe_newton *n, const struct bp_fe_point *from,
+		       struct bp_fe_point *to, double blend, double *load)
+{
+	const struct bp_fe_model *model = n->model;
+	double square = 0;
+
+	for (size_t i = 0; i < model->dofs; i++) {
+		to->internal[i] = 0;
+		n->rate[i] = n->growing.force[i];
+		if (i >= model->equations)
+			to->u[i] = n->fixed.moved[i] + to->factor * n->growing.moved[i];
+	}
+	model->solver.kind->clear(n->row->matrix);
+	for (size_t index = 0; index < model->elements; index++)
+		if (!add_element(n, from, to, index, blend))
+			return NAN;
+	*load = 0;
+	for (size_t i = 0; i < model->equations; i++) {
+		double external = n->fixed.force[i] + to->factor * n->growing.force[i];
+		double weight = model->rotation[i] ? 0.01 / n->weight[i] : 1;
+
+		n->residual[i] = external - to->internal[i];
+		square += weight * n->residual[i] * n->residual[i];
+		*load += weight * external * external;
+	}
+	for (size_t i = model->equations; model->has_prescribed && i < model->dofs; i++)
+		*load += (model->rotation[i] ? 0.01 / n->weight[i] : 1) * to->internal[i] *
+			 to->internal[i];
+	return square;
+}
+
+/* Leaves d u / d factor in n->rate. */
+static bool factor(struct bp_fe_newton *n, struct bp_fe_point *to)
+{
+	const struct bp_fe_model *model = n->model;
+	struct bp_error e;
+
+	n->row->is_factored = false;
+	if (model->solver.kind->factor(n->row->matrix, to->pivot, &e) < 0)
+		return false;
+	model->solver.kind->solve(n->row->matrix, n->rate);
+	for (size_t i = model->equations; i < model->dofs; i++)
+		n->rate[i] = n->growing.moved[i];
+	return true;
+}
+
+/* The tangent points away from `from`; at the start, towards a rising factor. */
+static bool find_direction(struct bp_fe_newton *n, const struct bp_fe_point *from,
+			   struct bp_fe_point *to)
+{
+	double onward = 0, square = 0;
+
+	if (!factor(n, to))
+		return false;
+	for (size_t i = 0; i < n->model->dofs; i++) {
+		onward += n->weight[i] * n->rate[i] * (to->u[i] - from->u[i]);
+		square += n->weight[i] * n->rate[i] * n->rate[i];
+	}
+	to->slope = square == 0 ? INFINITY : (onward < 0 ? -1 : 1) / sqrt(square);
+	for (size_t i = 0; i < n->model->dofs; i++)
+		to->direction[i] = square == 0 ? 0 : n->rate[i] * to->slope;
+	to->negatives = 0;
+	for (size_t i = 0; i < n->model->equations; i++)
+		to->negatives += to->pivot[i] < 0;
+	return isfinite(square);
+}
+
+bool bp_fe_examine(struct bp_fe_newton *n, const struct bp_fe_point *from, struct bp_fe_point *to)
+{
+	double load;
+
+	return isfinite(assemble(n, from, to, 0, &load)) && find_direction(n, from, to);
+}
+
+/* Sets n->change, and returns the change of the factor. */
+static double find_correction(struct bp_fe_newton *n, const struct bp_fe_point *from,
+			      enum bp_fe_constraint constraint)
+{
+	const struct bp_fe_model *model = n->model;
+	size_t dof = model->analysis.control_dof;
+	double change = 0;
+
+	model->solver.kind->solve(n->row->matrix, n->residual);
+	if (constraint == BP_FE_KEEP_PLANE)
+		change = -bp_fe_dot(n, from->direction, n->residual) /
+			 bp_fe_dot(n, from->direction, n->rate);
+	else if (constraint == BP_FE_KEEP_DOF)
+		change = -n->residual[dof] / n->rate[dof];
+	for (size_t i = 0; i < model->dofs; i++)
+		n->change[i] = n->residual[i] + change * n->rate[i];
+	return change;
+}
+
+static void move(const struct bp_fe_newton *n, struct bp_fe_point *to, double change, double part)
+{
+	to->factor += part * change;
+	for (size_t i = 0; i < n->model->equations; i++)
+		to->u[i] += part * n->change[i];
+}
+
+bool bp_fe_correct(struct bp_fe_newton *n, const struct bp_fe_point *from, struct bp_fe_point *to,
+		   enum bp_fe_constraint constraint)
+{
+	const struct bp_fe_analysis *analysis = &n->model->analysis;
+	const double tolerance = analysis->tolerance * analysis->tolerance;
+	double load = 0, blend = 0, square = assemble(n, from, to, 0, &load);
+
+	for (size_t iteration = 0; isfinite(square); iteration++) {
+		double before = square, change, part = 1;
+
+		if (square <= tolerance * fmax(load, n->reference))
+			break;
+		if (iteration == analysis->iterations || !factor(n, to))
+			return false;
+		change = find_correction(n, from, constraint);
+		move(n, to, change, 1);
+		blend = n->model->softens && iteration >= PLAIN_ITERATIONS &&
+					iteration % PLAIN_AGAIN_EVERY != 0
+				? elastic_part
+				: 0;
+		square = assemble(n, from, to, blend, &load);
+		/* In a stiff model rounding keeps the residual up after the corrections end. */
+		if (iteration > 0 && square > before / 4 && square <= 1e-10 * load &&
+		    bp_fe_dot(n, n->change, n->change) <= tolerance * bp_fe_dot(n, to->u, to->u))
+			break;
+		for (int i = 0; n->model->nonlinear && iteration > 0 && !(square < before) &&
+				i < MOST_HALVINGS;
+		     i++) {
+			move(n, to, change, -(part /= 2));
+			square = assemble(n, from, to, blend, &load);
+		}
+	}
+	if (blend > 0)
+		square = assemble(n, from, to, 0, &load);
+	if (!isfinite(square) || !find_direction(n, from, to))
+		return false;
+	n->load = load;
+	return true;
+}

@@ -1,0 +1,163 @@
+/* The lines that give the geometry: mesh, node, element and map. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "base/number.h"
+#include "fe/model.h"
+
+static const char *const axis_name[] = { "x", "y", "z" };
+
+bool bp_fe_parse_id(const char *text, size_t *id)
+{
+	double number;
+
+	if (!bp_number_parse(text, &number) || !bp_number_is_whole(number, 1, 1e15))
+		return false;
+	*id = (size_t)number;
+	return true;
+}
+
+int bp_fe_read_mesh(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	struct bp_mesh *mesh;
+
+	if (bp_line_expect_words(line, 2, 2, "mesh FILE", e) < 0 || bp_line_check_keys(line, e) < 0)
+		return -1;
+	if (model->mesh->nodes > 0)
+		return bp_line_fail(line, e, "a model has only one mesh");
+	if (!(mesh = bp_mesh_read(bp_fe_file(model, line->word[1], e), e)))
+		return bp_line_fail_in(line, e);
+	bp_mesh_free(model->mesh);
+	model->mesh = mesh;
+	model->file_elements = mesh->elements;
+	return 0;
+}
+
+/* Unrelated positive numbers of an ordinary size, different for each trial. */
+double *bp_fe_trial_row(const struct bp_fe_model *model, unsigned trial)
+{
+	double *cell = bp_alloc(model->input->nslots + 3, sizeof *cell);
+
+	for (size_t i = 0; i < model->input->nslots; i++)
+		cell[i] = (trial ? 977 : 1) * (1 + fmod((double)(i + 1) * sqrt(2 + trial), 1));
+	return cell;
+}
+
+static int read_coordinates(struct bp_fe_model *model, struct bp_line *line, double xyz[3],
+			    struct bp_error *e)
+{
+	struct bp_fe_moving moving = { .node = model->mesh->nodes };
+	struct bp_fe_formula formula = { .place = BP_FE_NOWHERE,
+					 .role = BP_FE_GEOMETRY,
+					 .where = bp_fe_where(model, line) };
+	size_t before = model->formulas;
+
+	for (size_t axis = 0; axis + 2 < line->nwords; axis++) {
+		size_t formulas = model->formulas;
+
+		formula.name = axis_name[axis];
+		if (bp_fe_compile(model, line->word[axis + 2], formula, &moving.xyz[axis], e) < 0)
+			return -1;
+		xyz[axis] = model->constant[moving.xyz[axis].slot];
+		if (model->formulas > formulas) {
+			double *cell = bp_fe_trial_row(model, 0);
+
+			xyz[axis] = bp_expr_value(model->formula[formulas].expr, cell);
+			xyz[axis] = isfinite(xyz[axis]) ? xyz[axis] : cell[0];
+			free(cell);
+		}
+	}
+	if (model->formulas > before) {
+		model->moving = bp_grow(model->moving, model->moving_nodes, sizeof *model->moving);
+		model->moving[model->moving_nodes++] = moving;
+	}
+	return 0;
+}
+
+int bp_fe_read_node(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	double xyz[3] = { 0 };
+	bool plain = true;
+	size_t id;
+
+	if (bp_line_expect_words(line, 4, 5, "node NUMBER X Y [Z]", e) < 0 ||
+	    bp_line_check_keys(line, e) < 0)
+		return -1;
+	if (!bp_fe_parse_id(line->word[1], &id))
+		return bp_line_fail(line, e, "a node's number is a whole number from 1, not '%s'",
+				    line->word[1]);
+	for (size_t axis = 0; axis + 2 < line->nwords; axis++)
+		plain &= bp_number_parse(line->word[axis + 2], &xyz[axis]);
+	if (!plain && read_coordinates(model, line, xyz, e) < 0)
+		return -1;
+	if (line->nwords == 5)
+		model->dimension = 3;
+	return bp_mesh_add_node(model->mesh, id, xyz, e) < 0 ? bp_line_fail_in(line, e) : 0;
+}
+
+int bp_fe_read_element(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	static const enum bp_cell cell_of[] = { BP_CELL_KINDS, BP_POINT,      BP_LINE2,
+						BP_TRI3,       BP_QUAD4,      BP_CELL_KINDS,
+						BP_TRI6,       BP_CELL_KINDS, BP_QUAD8 };
+	size_t node[BP_CELL_MAX_NODES], count = line->nwords - 2, id;
+
+	if (bp_line_expect_words(line, 3, 10, "element GROUP NODE...", e) < 0 ||
+	    bp_line_check_keys(line, e) < 0)
+		return -1;
+	if (bp_fe_parse_id(line->word[1], &id))
+		return bp_line_fail(line, e, "an element starts with the name of its group, not a "
+					     "number: element GROUP NODE...");
+	if (cell_of[count] == BP_CELL_KINDS)
+		return bp_line_fail(line, e, "an element has 2, 3, 4, 6 or 8 nodes, not %zu", count);
+	for (size_t i = 0; i < count; i++)
+		if (!bp_fe_parse_id(line->word[i + 2], &id) ||
+		    (node[i] = bp_mesh_find_node(model->mesh, id)) == BP_MESH_NONE)
+			return bp_line_fail(line, e, "there is no node %s", line->word[i + 2]);
+	if (bp_mesh_add_element(model->mesh, line->word[1], cell_of[count], 0, node, e) < 0 ||
+	    (model->moving_nodes == 0 &&
+	     bp_mesh_check_element(model->mesh, model->mesh->elements - 1, e) < 0))
+		return bp_line_fail_in(line, e);
+	return 0;
+}
+
+int bp_fe_read_map(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	struct bp_fe_formula formula = { .place = BP_FE_AT_NODES,
+					 .role = BP_FE_GEOMETRY,
+					 .where = bp_fe_where(model, line) };
+
+	if (bp_line_expect_words(line, 1, 1, "map x=EXPR y=EXPR z=EXPR", e) < 0)
+		return -1;
+	for (size_t axis = 0; axis < 3; axis++) {
+		const char *text = bp_line_get(line, formula.name = axis_name[axis]);
+
+		if (!text)
+			continue;
+		if (model->mapped[axis])
+			return bp_line_fail(line, e, "%s is already mapped", formula.name);
+		if (bp_fe_compile(model, text, formula, &model->map[axis], e) < 0)
+			return -1;
+		model->mapped[axis] = true;
+	}
+	if (model->mapped[2])
+		model->dimension = 3;
+	return bp_line_check_keys(line, e);
+}
+
+int bp_fe_measure(struct bp_fe_model *model, struct bp_error *e)
+{
+	double low[3], high[3];
+
+	if (model->mesh->elements == 0)
+		return bp_fail(e, "%s: no elements; add a `mesh` line, or `node` and `element` lines",
+			       model->path);
+	model->size = bp_mesh_bounds(model->mesh, low, high);
+	if (!isfinite(model->size))
+		return bp_fail(e, "%s: the coordinates are too large", model->path);
+	if (fmax(fabs(low[2]), fabs(high[2])) > 1e-12 * model->size)
+		model->dimension = 3;
+	bp_scope_set_size(model->spatial_scope, model->size);
+	return 0;
+}

@@ -1,0 +1,191 @@
+/* Expressions about results: outputs and conditions. Each call of a function such as uy(3) gets
+ * slots of its own, which are filled from a state before the expression is evaluated. */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/suggest.h"
+#include "fe/model.h"
+
+enum { LISTS = BP_FE_FAMILIES + 2, MOST_SLOTS = 10 * BP_MAX_SLOTS };
+
+struct context {
+	struct bp_fe_model *model;
+	const char *where;
+	bool condition; /* evaluated along a path, whatever its loading */
+	size_t loading;
+};
+
+static const struct bp_fe_probe_kind *probe_list(size_t i)
+{
+	if (i < BP_FE_FAMILIES)
+		return bp_fe_families[i]->probes;
+	return i == BP_FE_FAMILIES ? bp_fe_state_probes : bp_fe_analysis_probes;
+}
+
+static int add_call(struct context *c, struct bp_fe_call call, struct bp_symbol *symbol,
+		    struct bp_error *e)
+{
+	struct bp_fe_model *model = c->model;
+	struct bp_fe_loading *loading = &model->loading[c->loading];
+
+	if (c->condition && call.whole_path)
+		return bp_fail(e, "%s is not known along the path", call.probe.kind->name);
+	if (model->slots + call.probe.width > MOST_SLOTS)
+		return bp_fail(e, "the outputs use more than %d numbers", MOST_SLOTS);
+	call.first = model->slots;
+	model->slots += call.probe.width;
+	*symbol = (struct bp_symbol){ .kind = call.probe.width > 1 ? BP_SYMBOL_VECTOR
+								   : BP_SYMBOL_NUMBER,
+				      .first = call.first,
+				      .width = call.probe.width };
+	if (!c->condition) {
+		loading->probe = bp_grow(loading->probe, loading->probes, sizeof *loading->probe);
+		loading->probe[loading->probes++] = model->calls;
+		loading->limits |= bp_fe_probe_limits(&call.probe);
+	}
+	model->call = bp_grow(model->call, model->calls, sizeof *model->call);
+	model->call[model->calls++] = call;
+	return 1;
+}
+
+static int resolve(void *opaque, const char *name, size_t arguments, const char *const *argument,
+		   struct bp_symbol *symbol, struct bp_error *e)
+{
+	struct context *c = opaque;
+	const char **kept = bp_fe_allocate(c->model, arguments, sizeof *kept, e);
+	bool known = false;
+
+	for (size_t i = 0; i < arguments; i++)
+		kept[i] = bp_trim(bp_fe_keep(c->model, bp_strdup(argument[i])));
+	for (size_t list = 0; list < LISTS; list++)
+		for (const struct bp_fe_probe_kind *kind = probe_list(list); kind && kind->name;
+		     kind++) {
+			struct bp_fe_call call = { { kind, c->where, arguments, kept, .width = 1 },
+						   .whole_path = list == LISTS - 1 };
+			int bound;
+
+			if (strcmp(kind->name, name) != 0)
+				continue;
+			known = true;
+			if ((bound = kind->bind(c->model, &call.probe, e)) != 0)
+				return bound < 0 ? bp_fail_in(e, "%s", name)
+						 : add_call(c, call, symbol, e);
+		}
+	if (!known)
+		return 0;
+	return bp_fail(e, "no element of '%s' has %s", arguments ? kept[0] : "the model", name);
+}
+
+static struct bp_expr *compile(struct context *c, const char *text, struct bp_error *e)
+{
+	struct bp_scope *scope = bp_scope_new(c->model->scope);
+	struct bp_expr *expr;
+
+	bp_scope_set_resolver(scope, resolve, c);
+	for (size_t list = 0; list < LISTS; list++)
+		for (const struct bp_fe_probe_kind *kind = probe_list(list); kind && kind->name;
+		     kind++)
+			bp_scope_hint(scope, kind->name);
+	for (size_t i = 0; i < c->model->outputs; i++) {
+		const struct bp_fe_output *output = &c->model->output[i];
+
+		bp_scope_set(scope, output->name,
+			     (struct bp_symbol){ .kind = output->vector ? BP_SYMBOL_VECTOR
+									: BP_SYMBOL_NUMBER,
+						 .first = output->first,
+						 .width = output->width });
+	}
+	expr = c->condition ? bp_expr_compile_number(text, scope, e)
+			    : bp_expr_compile(text, scope, e);
+	bp_scope_free(scope);
+	return expr;
+}
+
+/* The first < or > outside brackets, or within one pair that encloses everything. */
+static const char *find_comparison(const char *text, bool *enclosed)
+{
+	for (int level = 0; level <= (*text == '('); level++) {
+		int depth = 0;
+
+		for (const char *p = text; *p; p++) {
+			depth += (*p == '(' || *p == '[') - (*p == ')' || *p == ']');
+			if (depth == level && (*p == '<' || *p == '>')) {
+				*enclosed = level;
+				return p;
+			}
+		}
+	}
+	return NULL;
+}
+
+int bp_fe_compile_condition(struct bp_fe_model *model, const struct bp_line *line, const char *text,
+			    struct bp_fe_condition *condition, struct bp_error *e)
+{
+	struct context c = { .model = model, .where = bp_fe_where(model, line), .condition = true };
+	bool enclosed = false;
+	const char *sign = find_comparison(text, &enclosed), *right;
+	char *excess;
+
+	right = sign ? sign + 1 + (sign[1] == '=') : NULL;
+	if (!sign || strpbrk(text, "&|") || find_comparison(right, &(bool){ false }))
+		return bp_line_fail(line, e, "a condition is one comparison, such as "
+					     "(abs(uy(3)) >= 20); combine with min and max");
+	excess = bp_format("%s(%s%.*s) - (%s%s)", *sign == '<' ? "-" : "", enclosed ? "" : "(",
+			   (int)(sign - text), text, right, enclosed ? "" : ")");
+	condition->first_call = model->calls;
+	condition->excess = compile(&c, excess, e);
+	condition->calls = model->calls - condition->first_call;
+	free(excess);
+	return condition->excess ? 0 : bp_line_fail_in(line, e);
+}
+
+/* Takes `case=NAME` off the end of the expression. */
+static int cut_loading(struct context *c, char *text, struct bp_error *e)
+{
+	struct bp_suggestion s = { 0 };
+	char *equals = strrchr(text, '='), *key = equals;
+
+	while (key && key > text && isspace((unsigned char)key[-1]))
+		key--;
+	if (!key || key - text < 5 || strncasecmp(key - 4, "case", 4) != 0 ||
+	    !isspace((unsigned char)key[-5]))
+		return 0;
+	key[-5] = '\0';
+	s.wrong = bp_trim(equals + 1);
+	for (c->loading = 1; c->loading < c->model->loadings; c->loading++) {
+		if (strcmp(c->model->loading[c->loading].name, s.wrong) == 0)
+			return 0;
+		bp_suggest_offer(&s, c->model->loading[c->loading].name);
+	}
+	return bp_suggest_fail(&s, "load case or combination", e);
+}
+
+int bp_fe_read_output(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	struct context c = { .model = model, .where = bp_fe_where(model, line) };
+	char *name,
+		*text = bp_fe_keep(model, bp_strdup(bp_expr_split_name(bp_line_rest(line, 0), &name)));
+	struct bp_fe_output output = { .name = bp_fe_keep(model, name) };
+
+	if (!name)
+		return bp_line_fail(line, e, "expected `output NAME = EXPR`");
+	if (model->outputs == BP_FE_MAX_OUTPUTS)
+		return bp_line_fail(line, e, "more than %d outputs", BP_FE_MAX_OUTPUTS);
+	for (size_t i = 0; i < model->outputs; i++)
+		if (strcmp(model->output[i].name, name) == 0)
+			return bp_line_fail(line, e, "there is already an output '%s'", name);
+	if (cut_loading(&c, text, e) < 0 || !(output.expr = compile(&c, text, e)))
+		return bp_line_fail_in(line, e);
+	output.vector = bp_expr_result(output.expr, 0)->kind == BP_SYMBOL_VECTOR;
+	output.first = model->slots;
+	output.width = bp_expr_width(output.expr);
+	model->slots += output.width;
+	model->output_slots += output.width;
+	model->output = bp_grow(model->output, model->outputs, sizeof *model->output);
+	model->output[model->outputs++] = output;
+	if (bp_expr_result(output.expr, 0)->kind == BP_SYMBOL_WORD)
+		return bp_line_fail(line, e, "an output is a number or a vector, not a word");
+	return 0;
+}

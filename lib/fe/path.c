@@ -1,0 +1,240 @@
+/* Follows the path of equilibrium: first the constant loads up to their full value, then the
+ * growing ones to a factor of 1 (statics) or until the outputs are known (a path). A step that
+ * does not converge is a failure of the row, never a capacity. */
+#include "fe/path.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+enum { POINTS = 9, STEPS_DRAWN = 50 };
+
+/* A search for a limit ends when an element has stretched or turned this much. */
+static const double farthest = 2;
+
+static struct bp_fe_point *point_at(struct bp_fe_path *path, size_t i)
+{
+	struct bp_fe_point *all[POINTS] = { &path->here,
+					    &path->next,
+					    &path->low,
+					    &path->trial,
+					    &path->first,
+					    &path->peak.start,
+					    &path->peak.end,
+					    &path->bifurcation.start,
+					    &path->bifurcation.end };
+
+	return all[i];
+}
+
+static struct bp_fe_path *path_of(struct bp_fe_row *row)
+{
+	if (!row->path) {
+		row->path = bp_alloc_aligned(1, sizeof *row->path);
+		bp_fe_newton_init(&row->path->newton, row);
+		for (size_t i = 0; i < POINTS; i++)
+			*point_at(row->path, i) = bp_fe_point_new(&row->path->newton);
+	}
+	return row->path;
+}
+
+void bp_fe_path_free(struct bp_fe_path *path)
+{
+	if (!path)
+		return;
+	for (size_t i = 0; i < POINTS; i++)
+		bp_fe_point_free(point_at(path, i));
+	bp_fe_newton_release(&path->newton);
+	free(path);
+}
+
+const char *bp_fe_path_ending(const struct bp_fe_row *row)
+{
+	return row->path->ending;
+}
+
+void bp_fe_show_point(struct bp_fe_path *path, const struct bp_fe_point *point)
+{
+	struct bp_fe_state *state = &path->newton.row->state;
+
+	bp_fe_set_displacements(state, point->u);
+	state->factor = path->constant_stage ? 0 : point->factor;
+	state->constant_factor = path->constant_stage ? point->factor : 1;
+	state->history = point->history;
+	state->internal = point->internal;
+	state->utilisation = point->utilisation;
+}
+
+/* Notes why the path goes no further, and returns false. */
+static bool give_up(struct bp_fe_path *path, const char *reason, double factor)
+{
+	snprintf(path->ending, sizeof path->ending, "%s at %s %.7g", reason,
+		 path->constant_stage ? "a fraction of the constant loads of" : "a load factor of",
+		 factor);
+	return false;
+}
+
+static bool has_all_limits(const struct bp_fe_path *path)
+{
+	const struct bp_fe_state *state = &path->newton.row->state;
+
+	for (size_t i = 0; i < path->newton.model->limits; i++)
+		if (state->loading->limits >> i & 1 && isnan(state->limit[i]))
+			return false;
+	return !isnan(state->first_limit);
+}
+
+static bool has_arrived(const struct bp_fe_path *path)
+{
+	const struct bp_fe_model *model = path->newton.model;
+
+	if (isfinite(path->goal))
+		return path->here.factor >= path->goal;
+	if (model->analysis.until.excess)
+		return path->here.excess[model->limits] >= 0;
+	return has_all_limits(path);
+}
+
+static bool is_defined(const struct bp_fe_path *path, const struct bp_fe_point *point)
+{
+	for (size_t i = BP_FE_FIRST_MATERIAL; i <= path->newton.model->limits; i++)
+		if (isnan(point->excess[i]))
+			return false;
+	return true;
+}
+
+static void accept(struct bp_fe_path *path)
+{
+	struct bp_fe_point old = path->here;
+
+	path->here = path->next;
+	path->next = old;
+	path->newton.reference = fmax(path->newton.reference, path->newton.load);
+	if (path->watch && !path->constant_stage) {
+		bp_fe_show_point(path, &path->here);
+		path->watch(path->context, path->newton.row, path->at_limit);
+	}
+}
+
+static bool advance(struct bp_fe_path *path)
+{
+	for (;;) {
+		if (!bp_fe_take_step(path))
+			return give_up(path, "no step converged", path->here.factor);
+		if (bp_fe_stop_at_limit(path))
+			break;
+		path->step = fmin(path->step, bp_fe_step_length(path, &path->here, &path->next)) / 2;
+		path->controlled = false;
+	}
+	if (!is_defined(path, &path->next))
+		return give_up(path, "a condition is undefined", path->next.factor);
+	bp_fe_record_limits(path);
+	bp_fe_plan_step(path);
+	accept(path);
+	return true;
+}
+
+static bool begin_stage(struct bp_fe_path *path, double goal, bool constant_stage)
+{
+	path->goal = goal;
+	path->constant_stage = constant_stage;
+	path->controlled = !constant_stage && path->newton.model->analysis.control;
+	path->here.factor = path->highest = 0;
+	path->collapsed = path->at_limit = false;
+	path->peak.stage = path->bifurcation.stage = BP_FE_NO_SUSPECT;
+	if (!bp_fe_first_step(path))
+		return give_up(path, "the tangent is singular", 0);
+	bp_fe_find_excess(path, &path->here);
+	/* The constant loads alone may have passed a limit. */
+	bp_fe_point_copy(&path->newton, &path->next, &path->here);
+	if (isinf(goal))
+		bp_fe_record_limits(path);
+	accept(path);
+	if (isinf(path->here.slope) && isinf(goal))
+		return give_up(path, "no load grows", 0);
+	if (isinf(path->here.slope))
+		path->here.factor = goal;
+	return true;
+}
+
+static bool run_stage(struct bp_fe_path *path, double goal, bool constant_stage)
+{
+	const struct bp_fe_analysis *analysis = &path->newton.model->analysis;
+	double bound = isfinite(goal) || analysis->until.excess ? 1e3 * farthest : farthest;
+
+	if (!begin_stage(path, goal, constant_stage))
+		return false;
+	for (size_t steps = 0; !has_arrived(path); steps++) {
+		if (steps == analysis->steps)
+			return give_up(path, "the steps ran out (see steps=)", path->here.factor);
+		if (steps > 0 && bp_fe_distortion(&path->newton, path->here.u) > bound)
+			return give_up(path, "the deformation grew without a limit", path->here.factor);
+		if (!advance(path))
+			return false;
+		if (isfinite(goal) && path->collapsed)
+			return give_up(path, "the structure loses stability", path->first.factor);
+	}
+	return true;
+}
+
+/* Returns 1 if the path came to its end, 0 if it gave up, or a failure. */
+static int run(struct bp_fe_path *path, struct bp_error *e)
+{
+	struct bp_fe_newton *n = &path->newton;
+	struct bp_fe_state *state = &n->row->state;
+	int status = bp_fe_factor(n->row, e);
+
+	if (status < 0)
+		return status;
+	bp_fe_newton_measure(n);
+	n->load = 0;
+	memset(path->here.u, 0, n->point_size * sizeof(double));
+	state->first_limit = state->cause = NAN;
+	for (size_t i = 0; i < n->model->limits; i++)
+		state->limit[i] = NAN;
+	if (n->model->has_constant_loads) {
+		bp_fe_action_clear(n->model, &n->fixed);
+		if (bp_fe_find_action(n->row, BP_FE_HELD_CONSTANT, &n->growing, e) < 0)
+			return -1;
+		if (!run_stage(path, 1, true))
+			return bp_fail(e, "%s: %s", n->model->analysis.where, path->ending);
+		memcpy(n->fixed.force, n->growing.force, 2 * n->model->dofs * sizeof(double));
+	}
+	if (bp_fe_find_action(n->row, BP_FE_GROWING, &n->growing, e) < 0)
+		return -1;
+	strcpy(path->ending, "the path ended before it");
+	return run_stage(path, n->model->analysis.type == BP_FE_PATH ? INFINITY : 1, false);
+}
+
+int bp_fe_follow(struct bp_fe_row *row, struct bp_error *e)
+{
+	const struct bp_fe_analysis *analysis = &row->model->analysis;
+	struct bp_fe_path *path = path_of(row);
+	bool ends_at_limit = analysis->type == BP_FE_PATH && !analysis->until.excess;
+	int ended;
+
+	path->watch = NULL;
+	path->longest = INFINITY;
+	if ((ended = run(path, e)) < 0)
+		return ended;
+	if (!ended && !(ends_at_limit && !isnan(row->state.first_limit)))
+		return bp_fail(e, "%s: %s", analysis->where, path->ending);
+	bp_fe_show_point(path, ends_at_limit ? &path->first : &path->here);
+	return 0;
+}
+
+void bp_fe_retrace(struct bp_fe_row *row, bp_fe_watcher *watch, void *context)
+{
+	struct bp_fe_path *path = row->path;
+	struct bp_error e;
+
+	if (!path || !row->is_prepared)
+		return;
+	path->watch = watch;
+	path->context = context;
+	path->longest = row->model->analysis.step > 0 ? INFINITY : path->travelled / STEPS_DRAWN;
+	run(path, &e);
+}

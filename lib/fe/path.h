@@ -1,0 +1,59 @@
+/* path.h: the path follower's own state, shared by path.c (the stages and the main loop),
+ * path_step.c (the length of steps) and path_limits.c (what happens within them). */
+#ifndef BP_FE_PATH_H
+#define BP_FE_PATH_H
+
+#include "fe/newton.h"
+
+/* A step in which a softening model may have lost stability. It is looked into only if nothing
+ * later supersedes it, since cracking makes many small peaks. */
+struct bp_fe_suspect {
+	struct bp_fe_point start, end;
+	enum { BP_FE_NO_SUSPECT, BP_FE_SUSPECTED, BP_FE_LOCATED } stage; /* located: at `end` */
+};
+
+struct bp_fe_path {
+	struct bp_fe_newton newton;
+	struct bp_fe_point here, next;    /* the ends of the step being taken */
+	struct bp_fe_point low, trial;    /* for searches within it */
+	struct bp_fe_point first;         /* where the first limit is */
+	struct bp_fe_suspect peak, bifurcation;
+
+	double goal;        /* the factor at which this stage ends; infinite for a path */
+	bool constant_stage;
+	bool controlled;    /* by load or displacement, until that fails */
+	double step;        /* the length to try next */
+	double longest;     /* a bound on it, for drawing */
+	double travelled, first_slope, highest;
+	bool collapsed, at_limit;
+	char ending[200];
+
+	bp_fe_watcher *watch;
+	void *context;
+};
+
+/* path.c: makes a point the row's state. */
+void bp_fe_show_point(struct bp_fe_path *path, const struct bp_fe_point *point);
+
+/* path_step.c */
+/* Completes `here` at the start of a stage, and chooses the first step. */
+bool bp_fe_first_step(struct bp_fe_path *path);
+/* Finds `next`, shortening the step as needed. False if no step converges. */
+bool bp_fe_take_step(struct bp_fe_path *path);
+/* Chooses the step that follows, before `next` becomes `here`. */
+void bp_fe_plan_step(struct bp_fe_path *path);
+/* The length of a step, measured along the tangent at its start. */
+double bp_fe_step_length(const struct bp_fe_path *path, const struct bp_fe_point *from,
+			 const struct bp_fe_point *to);
+bool bp_fe_step_is_least(const struct bp_fe_path *path);
+
+/* path_limits.c */
+/* Sets point->excess: for each limit but stability, a measure that passes 0 there. */
+void bp_fe_find_excess(struct bp_fe_path *path, struct bp_fe_point *point);
+/* Moves `next` back to the first limit within the step, if there is one. False if the step turns
+ * out not to lie on one branch. */
+bool bp_fe_stop_at_limit(struct bp_fe_path *path);
+/* Records in the row's state the limits that `next` has reached. */
+void bp_fe_record_limits(struct bp_fe_path *path);
+
+#endif

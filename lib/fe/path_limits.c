@@ -1,0 +1,288 @@
+/* Limits along the path, each located by root finding within the step that passes it. */
+#include <math.h>
+
+#include "fe/path.h"
+#include "numeric/roots.h"
+
+/* What a search looks for, if not the zero of an excess. */
+enum { SINGULAR = -1, PEAK = -2 };
+
+static const double precision = 1e-9; /* of a length within the step */
+static const double plateau = 1e-7;   /* of the first slope: plastic collapse */
+
+struct search {
+	struct bp_fe_path *path;
+	const struct bp_fe_point *start;
+	struct bp_fe_point *high; /* the nearest point found beyond the root */
+	int what;
+	double low_length, high_length;
+	double power; /* 1 over the number of pivots that change sign */
+};
+
+static double condition_excess(struct bp_fe_row *row, const struct bp_fe_condition *condition)
+{
+	struct bp_error e;
+
+	if (!condition->excess)
+		return -1;
+	for (size_t i = 0; i < condition->calls; i++)
+		bp_fe_evaluate_call(row, condition->first_call + i, &e);
+	return bp_expr_value(condition->excess, row->cell);
+}
+
+void bp_fe_find_excess(struct bp_fe_path *path, struct bp_fe_point *point)
+{
+	const struct bp_fe_model *model = path->newton.model;
+
+	for (size_t mode = 0; mode < BP_FE_MODES; mode++) {
+		double most = 0;
+
+		for (size_t i = mode; i < BP_FE_MODES * model->elements; i += BP_FE_MODES)
+			most = point->utilisation[i] > most ? point->utilisation[i] : most;
+		point->excess[BP_FE_FIRST_MATERIAL + mode] = most - 1;
+	}
+	bp_fe_show_point(path, point);
+	for (size_t i = BP_FE_FIRST_USER; i <= model->limits; i++)
+		point->excess[i] = condition_excess(
+			path->newton.row, i < model->limits ? &model->limit[i] : &model->analysis.until);
+}
+
+static bool is_rising(const struct bp_fe_path *path, const struct bp_fe_point *point)
+{
+	return point->slope > (path->newton.model->nonlinear ? plateau * path->first_slope : 0);
+}
+
+static bool is_stable(const struct bp_fe_path *path, const struct bp_fe_point *point)
+{
+	return point->negatives == 0 && is_rising(path, point);
+}
+
+static bool stability_differs(const struct bp_fe_path *path, const struct bp_fe_point *a,
+			      const struct bp_fe_point *b)
+{
+	return a->negatives != b->negatives || is_stable(path, a) != is_stable(path, b);
+}
+
+/* The determinant of the tangent over that at the start, to a power that makes its root simple. */
+static double determinant_ratio(const struct search *s, const struct bp_fe_point *point)
+{
+	double ratio = 1;
+	int exponent = 0, more;
+
+	for (size_t i = 0; i < s->path->newton.model->equations; i++) {
+		ratio *= fabs(point->pivot[i] / s->start->pivot[i]);
+		if (ratio < 1e-100 || ratio > 1e100) {
+			ratio = frexp(ratio, &more);
+			exponent += more;
+		}
+	}
+	ratio = fmin(fmax(exponent ? ldexp(ratio, exponent) : ratio, 1e-100), 1e100);
+	return s->power == 1 ? ratio : pow(ratio, s->power);
+}
+
+/* Negative before the root, and not after it. */
+static double measure(const struct search *s, const struct bp_fe_point *point)
+{
+	if (s->what == PEAK)
+		return plateau * s->path->first_slope - point->slope;
+	if (s->what == SINGULAR)
+		return (stability_differs(s->path, s->start, point) ? 1 : -1) *
+		       determinant_ratio(s, point);
+	return point->excess[s->what];
+}
+
+static void swap(struct bp_fe_point *a, struct bp_fe_point *b)
+{
+	struct bp_fe_point kept = *a;
+
+	*a = *b;
+	*b = kept;
+}
+
+/* Starts from the tangent on the near side, which cannot lead to another branch as an average of
+ * the two sides can; but where the path has corners, the average is the better guess. */
+static bool visit(struct search *s, double length, bool from_tangent)
+{
+	struct bp_fe_path *path = s->path;
+	struct bp_fe_newton *n = &path->newton;
+	const struct bp_fe_point *low = &path->low;
+	double ahead = length - s->low_length, part = ahead / (s->high_length - s->low_length);
+
+	if (from_tangent) {
+		bp_fe_predict(n, low, ahead / bp_fe_dot(n, s->start->direction, low->direction),
+			      &path->trial);
+	} else {
+		path->trial.factor = low->factor + part * (s->high->factor - low->factor);
+		for (size_t i = 0; i < n->model->dofs; i++)
+			path->trial.u[i] = low->u[i] + part * (s->high->u[i] - low->u[i]);
+	}
+	return bp_fe_correct(n, s->start, &path->trial, BP_FE_KEEP_PLANE);
+}
+
+static double measure_at(double length, void *context)
+{
+	struct search *s = context;
+	bool smooth = !s->path->newton.model->nonlinear;
+	double value;
+
+	if (!visit(s, length, smooth) && (smooth || !visit(s, length, true)))
+		return NAN;
+	if (s->what >= 0)
+		bp_fe_find_excess(s->path, &s->path->trial);
+	value = measure(s, &s->path->trial);
+	swap(&s->path->trial, value < 0 ? &s->path->low : s->high);
+	*(value < 0 ? &s->low_length : &s->high_length) = length;
+	return value;
+}
+
+/* Whether the two sides of the root have met; if not, they lie on different branches. */
+static bool sides_meet(const struct search *s, double length)
+{
+	const struct bp_fe_newton *n = &s->path->newton;
+	double square = 0, allowed = 10 * (s->high_length - s->low_length) + 1e-5 * length;
+
+	for (size_t i = 0; i < n->model->dofs; i++)
+		square += n->weight[i] * (s->high->u[i] - s->path->low.u[i]) *
+			  (s->high->u[i] - s->path->low.u[i]);
+	return square <= allowed * allowed;
+}
+
+/* Moves `end` back to just past the root, and leaves path->low just before it. */
+static bool locate(struct bp_fe_path *path, const struct bp_fe_point *start,
+		   struct bp_fe_point *end, int what)
+{
+	double length = bp_fe_step_length(path, start, end), root;
+	double changes = fabs((double)end->negatives - (double)start->negatives);
+	struct search s = { path, start, end, what, 0, length, 1 / fmax(1, changes) };
+
+	bp_fe_point_copy(&path->newton, &path->low, start);
+	root = bp_root_refine(measure_at, &s,
+			      (struct bp_bracket){ 0, length, measure(&s, start), measure(&s, end) },
+			      precision * (what == PEAK ? 1e3 * length : length + path->travelled));
+	bp_fe_find_excess(path, end);
+	if (fabs(end->factor - path->low.factor) <= 1e-7 * fabs(end->factor) &&
+	    s.high_length - s.low_length <= 1e-6 * (length + path->travelled))
+		return true;
+	return !isnan(root) && (path->newton.model->nonlinear || sides_meet(&s, length));
+}
+
+static bool is_watched(const struct bp_fe_path *path, size_t limit)
+{
+	return isinf(path->goal) && (limit == path->newton.model->limits ||
+				     isnan(path->newton.row->state.limit[limit]));
+}
+
+bool bp_fe_stop_at_limit(struct bp_fe_path *path)
+{
+	const struct bp_fe_model *model = path->newton.model;
+	struct bp_fe_point *here = &path->here, *next = &path->next;
+
+	if (!model->softens && (!path->collapsed || path->watch) &&
+	    stability_differs(path, here, next) && !locate(path, here, next, SINGULAR))
+		return false;
+	bp_fe_find_excess(path, next);
+	/* Each search can only shorten the step, so the last one leaves the earliest limit. */
+	for (size_t i = BP_FE_FIRST_MATERIAL; i <= model->limits; i++)
+		if (is_watched(path, i) && here->excess[i] < 0 && next->excess[i] > 0 &&
+		    !locate(path, here, next, (int)i))
+			return false;
+	return true;
+}
+
+static void suspect_step(struct bp_fe_path *path, struct bp_fe_suspect *suspect)
+{
+	bp_fe_point_copy(&path->newton, &suspect->start, &path->here);
+	bp_fe_point_copy(&path->newton, &suspect->end, &path->next);
+	suspect->stage = BP_FE_SUSPECTED;
+}
+
+static double peak_level(const struct bp_fe_suspect *peak)
+{
+	return peak->stage ? fmax(peak->start.factor, peak->end.factor) : -INFINITY;
+}
+
+static void watch_softening(struct bp_fe_path *path)
+{
+	const struct bp_fe_point *here = &path->here, *next = &path->next;
+
+	if (is_rising(path, here) && (!is_rising(path, next) || next->factor < here->factor) &&
+	    fmax(here->factor, next->factor) > peak_level(&path->peak))
+		suspect_step(path, &path->peak);
+	if (is_stable(path, next))
+		path->bifurcation.stage = BP_FE_NO_SUSPECT;
+	else if (path->newton.model->analysis.large && is_stable(path, here) && is_rising(path, next))
+		suspect_step(path, &path->bifurcation);
+}
+
+/* The highest point known in a suspect step. Every point of a search is in equilibrium, so even
+ * one that fails leaves a load that the structure carries. */
+static const struct bp_fe_point *resolve(struct bp_fe_path *path, struct bp_fe_suspect *suspect,
+					 int what)
+{
+	if (suspect->stage == BP_FE_SUSPECTED) {
+		locate(path, &suspect->start, &suspect->end, what);
+		if (path->low.factor > suspect->end.factor)
+			swap(&path->low, &suspect->end);
+		if (suspect->start.factor > suspect->end.factor)
+			swap(&suspect->start, &suspect->end);
+		suspect->stage = BP_FE_LOCATED;
+	}
+	return &suspect->end;
+}
+
+/* The point that gives the capacity up to `next`: itself, unless stability was lost before. */
+static const struct bp_fe_point *governing_point(struct bp_fe_path *path)
+{
+	const struct bp_fe_point *point = &path->next;
+
+	if (path->bifurcation.stage)
+		return resolve(path, &path->bifurcation, SINGULAR);
+	if (peak_level(&path->peak) > 0.95 * point->factor &&
+	    resolve(path, &path->peak, PEAK)->factor > point->factor)
+		return &path->peak.end;
+	return point;
+}
+
+static void record(struct bp_fe_path *path, size_t limit)
+{
+	struct bp_fe_state *state = &path->newton.row->state;
+	const struct bp_fe_point *point = governing_point(path);
+
+	state->limit[limit] = path->constant_stage ? 0 : point->factor;
+	path->at_limit = point == &path->next;
+	if (!isnan(state->first_limit))
+		return;
+	state->first_limit = state->limit[limit];
+	state->cause = 1 + (double)(path->at_limit ? limit : BP_FE_STABILITY);
+	bp_fe_point_copy(&path->newton, &path->first, point);
+}
+
+static bool collapses(struct bp_fe_path *path)
+{
+	const struct bp_fe_model *model = path->newton.model;
+
+	if (!model->softens)
+		return !is_stable(path, &path->next);
+	watch_softening(path);
+	path->highest = fmax(path->highest, path->next.factor);
+	return path->next.factor < (1 - model->analysis.drop) * path->highest;
+}
+
+void bp_fe_record_limits(struct bp_fe_path *path)
+{
+	const struct bp_fe_model *model = path->newton.model;
+	struct bp_fe_state *state = &path->newton.row->state;
+	bool collapse = !path->collapsed && collapses(path);
+
+	path->at_limit = !model->softens && stability_differs(path, &path->here, &path->next);
+	for (size_t i = BP_FE_FIRST_MATERIAL; i < model->limits; i++)
+		if (is_watched(path, i) && path->next.excess[i] >= 0)
+			record(path, i);
+	if (!collapse)
+		return;
+	path->collapsed = true;
+	/* A limit that is not reached before collapse takes the collapse load. */
+	for (size_t i = 0; i < model->limits; i++)
+		if (isnan(state->limit[i]))
+			record(path, i);
+}

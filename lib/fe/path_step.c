@@ -1,0 +1,198 @@
+/* The length of the steps. It follows from measures that vary smoothly with the model's values,
+ * never from iteration counts, so that results which depend on it slightly stay differentiable. */
+#include <math.h>
+
+#include "fe/path.h"
+
+static const double probe_distortion = 1e-6; /* well short of cracking or yield */
+static const double most_distortion = 0.05;  /* in one step, with nonlinear geometry */
+static const double first_plastic_distortion = 5e-4;
+static const double most_utilisation = 0.08; /* in one step */
+static const double overshoot = 1.5;         /* of the estimated way to a singular tangent */
+static const double least_step = 1e-9;       /* beside the length travelled */
+
+double bp_fe_step_length(const struct bp_fe_path *path, const struct bp_fe_point *from,
+			 const struct bp_fe_point *to)
+{
+	double sum = 0;
+
+	for (size_t i = 0; i < path->newton.model->dofs; i++)
+		sum += path->newton.weight[i] * from->direction[i] * (to->u[i] - from->u[i]);
+	return sum;
+}
+
+/* How many more steps like this one would bring a pivot to zero. A part that snaps on its own
+ * shows here, however little it adds to the displacements. */
+static double steps_to_singular(const struct bp_fe_path *path)
+{
+	double least = INFINITY;
+
+	for (size_t i = 0; i < path->newton.model->equations; i++) {
+		double fall = path->here.pivot[i] - path->next.pivot[i];
+
+		if (fall > 0 && fabs(path->next.pivot[i]) < least * fall)
+			least = fabs(path->next.pivot[i]) / fall;
+	}
+	return least;
+}
+
+static double utilisation_gain(const struct bp_fe_path *path)
+{
+	double most = 0;
+
+	for (size_t i = 0; i < BP_FE_MODES * path->newton.model->elements; i++)
+		most = fmax(most, (path->next.utilisation[i] - path->here.utilisation[i]) /
+					  fmax(1, path->here.utilisation[i]));
+	return most;
+}
+
+/* The longest step that the change from `here` to `next` suggests. */
+static double suggested_step(const struct bp_fe_path *path, double length)
+{
+	const struct bp_fe_model *model = path->newton.model;
+	double step = INFINITY;
+
+	if (model->analysis.large)
+		step = most_distortion / bp_fe_distortion(&path->newton, path->next.direction);
+	if (model->nonlinear)
+		step = fmin(step, length * most_utilisation / utilisation_gain(path));
+	else if (path->here.negatives == 0 && path->next.negatives == 0)
+		step = fmin(step, length * overshoot * steps_to_singular(path));
+	return step;
+}
+
+bool bp_fe_first_step(struct bp_fe_path *path)
+{
+	struct bp_fe_newton *n = &path->newton;
+	double distortion, probe;
+
+	bp_fe_point_copy(n, &path->next, &path->here);
+	if (!bp_fe_examine(n, &path->next, &path->here))
+		return false;
+	path->first_slope = path->here.slope;
+	distortion = bp_fe_distortion(n, path->here.direction);
+	/* Supports that move as one rigid body distort nothing. */
+	distortion = fmax(distortion, 1e-3 / n->model->size);
+	probe = probe_distortion / distortion;
+	path->step = (n->model->nonlinear ? first_plastic_distortion : most_distortion) / distortion;
+	if (isinf(path->here.slope))
+		return true;
+	bp_fe_predict(n, &path->here, probe, &path->next);
+	if (bp_fe_examine(n, &path->here, &path->next))
+		path->step = fmin(path->step, path->next.negatives ? probe : suggested_step(path, probe));
+	path->travelled = 1e-3 * path->step;
+	return true;
+}
+
+void bp_fe_plan_step(struct bp_fe_path *path)
+{
+	double length = bp_fe_step_length(path, &path->here, &path->next);
+
+	path->travelled += length;
+	if (!path->at_limit)
+		path->step = fmax(length / 4, fmin(2 * path->step, suggested_step(path, length)));
+}
+
+bool bp_fe_step_is_least(const struct bp_fe_path *path)
+{
+	return !(path->step > least_step * path->travelled);
+}
+
+/* A smooth path turns little within a step, and rises about as its ends say. Otherwise Newton may
+ * have crossed to another branch. A path with yield has corners, so this cannot be asked of it. */
+static bool stays_on_branch(const struct bp_fe_path *path)
+{
+	const struct bp_fe_newton *n = &path->newton;
+	const struct bp_fe_point *here = &path->here, *next = &path->next;
+	double length = bp_fe_step_length(path, here, next), square = 0;
+	double secant = (next->factor - here->factor) / length;
+
+	if (!(length > 0))
+		return false;
+	for (size_t i = 0; i < n->model->dofs; i++)
+		square += n->weight[i] * (next->u[i] - here->u[i]) * (next->u[i] - here->u[i]);
+	if (n->model->nonlinear)
+		return square < 400 * length * length;
+	if (square > 1.1 * length * length || bp_fe_dot(n, here->direction, next->direction) < 0.8)
+		return false;
+	return here->slope * next->slope <= 0 ||
+	       secant / here->slope > 0.5 * fmin(1, next->slope / here->slope) ||
+	       fabs(here->slope) * length < 1e-7 * fabs(here->factor);
+}
+
+static bool try_step(struct bp_fe_path *path, double length, enum bp_fe_constraint constraint)
+{
+	bp_fe_predict(&path->newton, &path->here, length, &path->next);
+	return bp_fe_correct(&path->newton, &path->here, &path->next, constraint) &&
+	       stays_on_branch(path);
+}
+
+static bool step_to_factor(struct bp_fe_path *path, double factor)
+{
+	bp_fe_predict(&path->newton, &path->here, (factor - path->here.factor) / path->here.slope,
+		      &path->next);
+	path->next.factor = factor;
+	return bp_fe_correct(&path->newton, &path->here, &path->next, BP_FE_KEEP_FACTOR) &&
+	       stays_on_branch(path) && path->next.slope > 0;
+}
+
+/* One step of the user's size, if there is one, under load or displacement control. */
+static bool try_controlled(struct bp_fe_path *path, double length)
+{
+	const struct bp_fe_analysis *analysis = &path->newton.model->analysis;
+	double size = analysis->step, factor = path->here.factor + length * path->here.slope;
+
+	if (analysis->control == BP_FE_BY_DISPLACEMENT) {
+		if (size > 0)
+			length = size / fabs(path->here.direction[analysis->control_dof]);
+		return isfinite(length) && try_step(path, length, BP_FE_KEEP_DOF);
+	}
+	if (size > 0)
+		factor = size * (floor(path->here.factor / size + 1e-6) + 1);
+	return path->here.slope > 0 && step_to_factor(path, fmin(factor, path->goal));
+}
+
+static bool try_length(struct bp_fe_path *path, double length)
+{
+	const struct bp_fe_point *here = &path->here;
+
+	if (here->factor + length * here->slope >= path->goal)
+		return step_to_factor(path, path->goal);
+	return try_step(path, length, BP_FE_KEEP_PLANE);
+}
+
+static bool find_next(struct bp_fe_path *path)
+{
+	const struct bp_fe_analysis *analysis = &path->newton.model->analysis;
+	double tried;
+
+	if (analysis->control == BP_FE_ARC_LENGTH && analysis->step > 0 && !path->constant_stage)
+		path->step = fmin(path->step, analysis->step);
+	if (!path->constant_stage)
+		path->step = fmin(path->step, path->longest);
+	tried = path->step;
+	if (path->controlled && try_controlled(path, path->step))
+		return true;
+	if (path->controlled && analysis->control == BP_FE_BY_LOAD)
+		path->controlled = false;
+	for (; !bp_fe_step_is_least(path); path->step /= 2) {
+		if (try_length(path, path->step))
+			return true;
+		/* A crack can open with a snap-back too sharp to follow; try to step across it. */
+		if (path->newton.model->softens && path->step == tried / 8 &&
+		    (try_length(path, 2 * tried) || try_length(path, 4 * tried)))
+			return true;
+	}
+	return false;
+}
+
+bool bp_fe_take_step(struct bp_fe_path *path)
+{
+	while (find_next(path)) {
+		if (path->next.factor <= path->goal || step_to_factor(path, path->goal))
+			return true;
+		path->controlled = false;
+		path->step /= 2;
+	}
+	return false;
+}

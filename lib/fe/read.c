@@ -1,0 +1,152 @@
+/* The model file's keywords. Lines are taken in stages, so their order in the file is free. */
+#include "base/alloc.h"
+#include "base/suggest.h"
+#include "fe/fe.h"
+#include "filter/bind.h"
+
+enum stage {
+	MESH,
+	NODES,
+	GEOMETRY,
+	MAP,
+	SETS,
+	MATERIALS,
+	SECTIONS,
+	SUPPORTS,
+	LOADS,
+	COMBINATIONS,
+	ANALYSIS,
+	LIMITS,
+	OUTPUTS,
+	STAGES
+};
+
+typedef int line_reader(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e);
+
+struct keyword {
+	const char *name;
+	enum stage stage;
+	line_reader *read;
+};
+
+static const struct bp_fe_syntax *find_family_keyword(const char *word)
+{
+	for (size_t f = 0; f < BP_FE_FAMILIES; f++)
+		for (const struct bp_fe_syntax *const *s = bp_fe_families[f]->keywords; s && *s; s++)
+			if (bp_same_keyword(word, (*s)->name))
+				return *s;
+	return NULL;
+}
+
+static int read_family_line(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	const struct bp_fe_syntax *syntax = find_family_keyword(line->word[0]);
+	size_t most = syntax->most_words < line->nwords ? syntax->most_words + 1 : line->nwords + 1;
+
+	if (bp_line_expect_words(line, syntax->least_words + 1, most, syntax->usage, e) < 0)
+		return -1;
+	return bp_fe_read_statement(model, line, syntax, e) ? 0 : -1;
+}
+
+static const struct keyword keywords[] = {
+	{ "node", NODES, bp_fe_read_node },
+	{ "element", GEOMETRY, bp_fe_read_element },
+	{ "param", STAGES, NULL }, /* taken before the model exists */
+	{ "mesh", MESH, bp_fe_read_mesh },
+	{ "field", GEOMETRY, bp_fe_read_field },
+	{ "map", MAP, bp_fe_read_map },
+	{ "nodes", SETS, bp_fe_read_set },
+	{ "material", MATERIALS, bp_fe_read_material },
+	{ "section", SECTIONS, bp_fe_read_section },
+	{ "fix", SUPPORTS, bp_fe_read_fix },
+	{ "load", LOADS, bp_fe_read_nodal_load },
+	{ "combination", COMBINATIONS, bp_fe_read_combination },
+	{ "analysis", ANALYSIS, bp_fe_read_analysis },
+	{ "limit", LIMITS, bp_fe_read_limit },
+	{ "output", OUTPUTS, bp_fe_read_output },
+};
+
+static const struct keyword family_line = { NULL, SECTIONS, read_family_line },
+			    load_line = { "line-load", LOADS, bp_fe_read_distributed_load };
+
+static const struct keyword *find_keyword(const char *word)
+{
+	for (size_t i = 0; i < BP_COUNT(keywords); i++)
+		if (bp_same_keyword(word, keywords[i].name))
+			return &keywords[i];
+	if (find_family_keyword(word))
+		return &family_line;
+	return bp_fe_is_load_keyword(word) ? &load_line : NULL;
+}
+
+static int refuse_keyword(const struct bp_line *line, struct bp_error *e)
+{
+	struct bp_suggestion s = { .wrong = line->word[0] };
+
+	for (size_t i = 0; i < BP_COUNT(keywords); i++)
+		bp_suggest_offer(&s, keywords[i].name);
+	bp_suggest_offer(&s, load_line.name);
+	for (size_t f = 0; f < BP_FE_FAMILIES; f++) {
+		const struct bp_fe_family *family = bp_fe_families[f];
+
+		for (const struct bp_fe_syntax *const *k = family->keywords; k && *k; k++)
+			bp_suggest_offer(&s, (*k)->name);
+		for (const struct bp_fe_section_kind *const *k = family->sections; k && *k; k++)
+			for (const struct bp_fe_load_kind *l = (*k)->loads; l && l->syntax.name; l++)
+				bp_suggest_offer(&s, l->syntax.name);
+	}
+	bp_suggest_fail(&s, "keyword", e);
+	return bp_line_fail_in(line, e);
+}
+
+static int need_analysis(struct bp_fe_model *model, struct bp_error *e)
+{
+	if (model->analysis.where)
+		return 0;
+	return bp_fail(e, "%s: no analysis; add `analysis static`, `buckle` or `path`", model->path);
+}
+
+/* What follows the lines of each stage. */
+static int (*const after[STAGES])(struct bp_fe_model *, struct bp_error *) = {
+	[GEOMETRY] = bp_fe_measure,          [SECTIONS] = bp_fe_make_elements,
+	[SUPPORTS] = bp_fe_number_equations, [LOADS] = bp_fe_make_loadings,
+	[ANALYSIS] = need_analysis,          [OUTPUTS] = bp_fe_check_sections,
+};
+
+static int read_stages(struct bp_fe_model *model, struct bp_keyfile *file,
+		       const struct keyword **keyword, struct bp_error *e)
+{
+	for (enum stage stage = 0; stage < STAGES; stage++) {
+		for (size_t i = 0; i < file->nlines; i++)
+			if (keyword[i]->stage == stage &&
+			    keyword[i]->read(model, &file->line[i], e) < 0)
+				return -1;
+		if (after[stage] && after[stage](model, e) < 0)
+			return -1;
+	}
+	return 0;
+}
+
+struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const struct bp_header *input,
+				     struct bp_scope *scope, struct bp_error *e)
+{
+	const struct keyword **keyword;
+	struct bp_fe_model *model;
+
+	for (size_t i = 0; i < file->nlines; i++) {
+		struct bp_line *line = &file->line[i];
+		const struct keyword *found = find_keyword(line->word[0]);
+
+		if (!found ? refuse_keyword(line, e) < 0
+			   : !found->read && bp_scope_add_param(scope, line, e) < 0)
+			return NULL;
+	}
+	model = bp_fe_model_new(file->path, input, scope);
+	keyword = bp_fe_allocate(model, file->nlines, sizeof *keyword, e);
+	for (size_t i = 0; i < file->nlines; i++)
+		keyword[i] = find_keyword(file->line[i].word[0]);
+	if ((model->mesh = bp_mesh_new(e)) && read_stages(model, file, keyword, e) == 0)
+		return model;
+	bp_fe_model_free(model);
+	return NULL;
+}

@@ -1,0 +1,119 @@
+/* row.h: one thread's work space while it solves a row, shared by the analyses. Calls that can
+ * fail return a negative bp_fe_status and explain in *e. */
+#ifndef BP_FE_ROW_H
+#define BP_FE_ROW_H
+
+#include "fe/fe.h"
+
+enum { BP_FE_MAX_MATRIX = BP_FE_MAX_DOFS * BP_FE_MAX_DOFS, BP_FE_MAX_TERMS = 256 };
+
+struct bp_fe_state {
+	struct bp_fe_row *row;
+	const struct bp_fe_loading *loading;
+	double factor, constant_factor; /* of the growing and the constant loads */
+	/* The displacements are the sum of coefficient[i] times term[i], formed only where they
+	 * are asked for. */
+	size_t terms;
+	const double *term[BP_FE_MAX_TERMS];
+	double coefficient[BP_FE_MAX_TERMS];
+	const double *history, *internal, *utilisation; /* NULL after a linear analysis */
+	/* What the analysis as a whole found. */
+	double buckling[BP_FE_MAX_MODES];
+	double limit[BP_FE_MAX_LIMITS], first_limit, cause;
+};
+
+/* Forces, and displacements of the held dofs; each over all dofs. */
+struct bp_fe_action {
+	double *force, *moved;
+};
+
+struct bp_fe_row {
+	const struct bp_fe_model *model;
+	double *cell; /* the slots of expressions */
+	double *values, *previous;
+	double *site[BP_FE_NOWHERE];
+	double **column, *buffer;      /* for spatial formulas, by slot */
+	double (*base)[3], (*xyz)[3]; /* before and after the map; the mesh's own if constant */
+	struct bp_fe_element *element;
+	char *prepared;
+	double *matrices; /* of the kins, or NULL if they would take too much memory */
+	bool started, is_prepared, is_factored, has_state, reactions_known;
+	void *matrix;
+	double *pivot, *diagonal, *u, *reaction;
+	struct bp_fe_action action;
+	struct bp_fe_state state;
+	double **response; /* to each unit load, where they are superposed */
+	size_t responses;
+	struct bp_fe_buckling *buckling;
+	struct bp_fe_path *path;
+};
+
+/* row.c: takes in a row's values, and prepares the elements unless they are as they were. */
+int bp_fe_row_begin(struct bp_fe_row *row, const double *input, struct bp_error *e);
+/* An element's elastic stiffness; `scratch` has room for BP_FE_MAX_MATRIX numbers. */
+const double *bp_fe_stiffness(const struct bp_fe_row *row, size_t element, double *scratch);
+/* If a spatial value with this role is out of range at the element, says so and returns -1. */
+int bp_fe_check_site(const struct bp_fe_row *row, size_t element, enum bp_fe_role role,
+		     struct bp_error *e);
+
+/* spatial.c: evaluates the spatial formulas of a place; sets *changed if a stiffness did. */
+void bp_fe_evaluate_sites(struct bp_fe_row *row, enum bp_fe_place place, bool *changed);
+void bp_fe_allocate_sites(struct bp_fe_row *row);
+
+/* actions.c */
+enum bp_fe_part { BP_FE_GROWING = 1, BP_FE_HELD_CONSTANT = 2, BP_FE_BOTH = 3 };
+enum { BP_FE_ALL_AMOUNTS = -1, BP_FE_FIXED_AMOUNTS = -2 };
+
+struct bp_fe_action bp_fe_action_new(const struct bp_fe_model *model);
+void bp_fe_action_clear(const struct bp_fe_model *model, struct bp_fe_action *action);
+void bp_fe_action_free(struct bp_fe_action *action);
+/* Adds `weight` times a load: all its amounts, those that never vary, or a unit of one. */
+void bp_fe_add_action(const struct bp_fe_row *row, const struct bp_fe_load *load, double weight,
+		      int amounts, struct bp_fe_action *action);
+/* Sets the action to a part of the state's loading, at a factor of 1. */
+int bp_fe_find_action(const struct bp_fe_row *row, enum bp_fe_part part,
+		      struct bp_fe_action *action, struct bp_error *e);
+int bp_fe_check_action(const struct bp_fe_model *model, const struct bp_fe_action *action, struct bp_error *e);
+/* What multiplies a load in this state. */
+double bp_fe_load_weight(const struct bp_fe_state *state, const struct bp_fe_load *load);
+bool bp_fe_amount_varies(const struct bp_fe_model *model, struct bp_fe_value amount);
+
+/* state.c */
+double bp_fe_displacement(const struct bp_fe_state *state, size_t dof);
+void bp_fe_set_displacements(struct bp_fe_state *state, const double *u);
+/* The forces of the supports on the structure, by dof. */
+const double *bp_fe_reactions(const struct bp_fe_state *state);
+/* Fills the slots of one call from the row's state. */
+int bp_fe_evaluate_call(struct bp_fe_row *row, size_t call, struct bp_error *e);
+/* Evaluates the outputs from the slots of their calls. */
+void bp_fe_evaluate_outputs(struct bp_fe_row *row, double *output);
+
+/* solve.c: fills the slots of the calls about the loading of the state. */
+int bp_fe_evaluate_calls(struct bp_fe_row *row, struct bp_error *e);
+
+/* linear.c */
+/* Factorises the elastic stiffness, unless that is done already, and looks for mechanisms. */
+int bp_fe_factor(struct bp_fe_row *row, struct bp_error *e);
+/* Moves what the held displacements do to the right-hand side: f = force - K moved. */
+void bp_fe_right_side(const struct bp_fe_row *row, const struct bp_fe_action *action, double *f);
+/* The displacements of all dofs under an action, with the factor in hand. */
+void bp_fe_respond(struct bp_fe_row *row, const struct bp_fe_action *action, double *u);
+int bp_fe_static(struct bp_fe_row *row, struct bp_error *e);
+
+/* buckle.c */
+int bp_fe_buckle(struct bp_fe_row *row, size_t modes, struct bp_error *e);
+/* Mode i of the last analysis, over all dofs. */
+void bp_fe_buckling_mode(const struct bp_fe_row *row, size_t i, double *mode);
+void bp_fe_buckling_free(struct bp_fe_buckling *buckling);
+
+/* path.c */
+/* Is told of each point of a path, which is then the row's state. */
+typedef void bp_fe_watcher(void *context, struct bp_fe_row *row, bool at_limit);
+int bp_fe_follow(struct bp_fe_row *row, struct bp_error *e);
+/* Follows the same path again, in steps fine enough to draw. */
+void bp_fe_retrace(struct bp_fe_row *row, bp_fe_watcher *watch, void *context);
+/* Why the last path went no further. */
+const char *bp_fe_path_ending(const struct bp_fe_row *row);
+void bp_fe_path_free(struct bp_fe_path *path);
+
+#endif

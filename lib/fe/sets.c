@@ -1,0 +1,242 @@
+/* Names for nodes and elements: `nodes` lines, and the look-up of numbers, sets and groups. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/map.h"
+#include "base/suggest.h"
+#include "fe/model.h"
+
+static struct bp_fe_node_set *find_set(const struct bp_fe_model *model, const char *name)
+{
+	size_t number;
+
+	return bp_map_find(model->set_names, name, strlen(name), &number) ? &model->set[number]
+									  : NULL;
+}
+
+static struct bp_fe_node_set *add_set(struct bp_fe_model *model, const char *name,
+				      const bool *member)
+{
+	size_t number = bp_map_add(model->set_names, name, strlen(name)), count = 0;
+	size_t *node = NULL;
+
+	for (size_t i = 0; i < model->mesh->nodes; i++)
+		if (member[i]) {
+			node = bp_grow(node, count, sizeof *node);
+			node[count++] = i;
+		}
+	model->set = bp_grow(model->set, number, sizeof *model->set);
+	model->set[number] = (struct bp_fe_node_set){ .name = bp_map_key(model->set_names, number),
+						      .count = count,
+						      .node = bp_fe_keep(model, node) };
+	return &model->set[number];
+}
+
+static int refuse_name(const struct bp_fe_model *model, const char *name, bool sets,
+		       struct bp_error *e)
+{
+	struct bp_suggestion s = { .wrong = name };
+
+	for (size_t i = 0; sets && i < bp_map_count(model->set_names); i++)
+		if (!bp_mesh_find_group(model->mesh, model->set[i].name))
+			bp_suggest_offer(&s, model->set[i].name);
+	for (size_t i = 0; i < model->mesh->groups; i++)
+		bp_suggest_offer(&s, model->mesh->group[i].name);
+	for (size_t i = 0; !sets && i < model->sections; i++)
+		if (!bp_mesh_find_group(model->mesh, model->section[i]->statement->word[0]))
+			bp_suggest_offer(&s, model->section[i]->statement->word[0]);
+	return bp_suggest_fail(&s, sets ? "node set or group" : "group", e);
+}
+
+int bp_fe_find_nodes(struct bp_fe_model *model, const char *name, size_t *count,
+		     const size_t **node, struct bp_error *e)
+{
+	struct bp_fe_node_set *set = find_set(model, name);
+	const struct bp_mesh_group *group;
+	size_t id;
+
+	if (bp_fe_parse_id(name, &id)) {
+		size_t index = bp_mesh_find_node(model->mesh, id);
+
+		if (index == BP_MESH_NONE)
+			return bp_fail(e, "there is no node %s", name);
+		*count = 1;
+		*node = bp_fe_keep(model, bp_copy(&index, 1, sizeof index));
+		return 0;
+	}
+	if (!set && (group = bp_mesh_find_group(model->mesh, name))) {
+		bool *member = bp_alloc(model->mesh->nodes, sizeof *member);
+
+		bp_mesh_mark_nodes(model->mesh, group, member);
+		set = add_set(model, name, member);
+		free(member);
+	}
+	if (!set)
+		return refuse_name(model, name, true, e);
+	*count = set->count;
+	*node = set->node;
+	return set->count > 0 ? 0 : bp_fail(e, "the group '%s' is empty", name);
+}
+
+int bp_fe_find_elements(struct bp_fe_model *model, const char *name, size_t *count,
+			const size_t **element, struct bp_error *e)
+{
+	const struct bp_mesh_group *group = bp_mesh_find_group(model->mesh, name);
+	bool *member = bp_alloc(model->elements, sizeof *member), known = group;
+	size_t id = 0, *list = NULL;
+
+	bp_fe_parse_id(name, &id);
+	for (size_t i = 0; group && i < group->count; i++)
+		if (model->of_mesh[group->element[i]] != BP_MESH_NONE)
+			member[model->of_mesh[group->element[i]]] = true;
+	*count = 0;
+	for (size_t i = 0; i < model->elements; i++)
+		if (member[i] || model->element[i].id == id ||
+		    strcmp(model->element[i].section->statement->word[0], name) == 0) {
+			list = bp_grow(list, *count, sizeof *list);
+			list[(*count)++] = i;
+		}
+	free(member);
+	*element = bp_fe_keep(model, list);
+	for (size_t i = 0; *count == 0 && i < model->sections; i++)
+		if (strcmp(model->section[i]->statement->word[0], name) == 0)
+			return 0; /* a generator that made nothing */
+	if (*count > 0)
+		return 0;
+	if (known)
+		return bp_fail(e, "the group '%s' has no section", name);
+	return id ? bp_fail(e, "there is no element %s", name) : refuse_name(model, name, false, e);
+}
+
+int bp_fe_probe_elements(struct bp_fe_model *model, struct bp_fe_probe *probe,
+			 const struct bp_fe_family *family, struct bp_error *e)
+{
+	size_t count = model->elements, *item;
+	const size_t *element = NULL;
+
+	if (probe->arguments > 0 &&
+	    bp_fe_find_elements(model, probe->argument[0], &count, &element, e) < 0)
+		return -1;
+	probe->item = item = bp_fe_allocate(model, count, sizeof *item, e);
+	probe->count = 0;
+	for (size_t i = 0; i < count; i++) {
+		size_t index = element ? element[i] : i;
+
+		if (!family || model->element[index].section->family == family)
+			item[probe->count++] = index;
+	}
+	return probe->count > 0;
+}
+
+/* Where coordinates depend on columns, a set must hold for two unrelated rows. */
+static int select_in_trial(const struct bp_fe_model *model, const struct bp_expr *condition,
+			   unsigned trial, bool *member, struct bp_error *e)
+{
+	double *cell = bp_fe_trial_row(model, trial), *xyz = cell + model->input->nslots;
+	double *values = bp_copy(model->constant, model->constants, sizeof *values);
+	size_t moving = 0;
+	int status = 0;
+
+	for (size_t i = 0; i < model->formulas; i++)
+		if (!model->formula[i].value.spatial)
+			values[model->formula[i].value.slot] =
+				bp_expr_value(model->formula[i].expr, cell);
+	for (size_t i = 0; status == 0 && i < model->mesh->nodes; i++) {
+		bool moves = moving < model->moving_nodes && model->moving[moving].node == i;
+
+		for (size_t axis = 0; axis < 3; axis++)
+			xyz[axis] = moves ? values[model->moving[moving].xyz[axis].slot]
+					  : model->mesh->xyz[i][axis];
+		moving += moves;
+		double holds = bp_expr_value(condition, cell);
+
+		if (isnan(holds))
+			status = bp_fail(e, "the condition is undefined at node %zu",
+					 model->mesh->node_id[i]);
+		else if (trial > 0 && member[i] != (holds != 0))
+			status = bp_fail(e, "whether node %zu is in the set depends on the row",
+					 model->mesh->node_id[i]);
+		member[i] = holds != 0;
+	}
+	free(cell);
+	free(values);
+	return status;
+}
+
+/* With an order comparison, two trials that agree prove nothing about other rows. */
+static bool depends_on_row(const struct bp_fe_model *model, const struct bp_expr *condition)
+{
+	size_t count, x = model->input->nslots;
+	const size_t *input = bp_expr_inputs(condition, &count);
+
+	for (size_t i = 0; i < count; i++) {
+		if (input[i] < x)
+			return true;
+		for (size_t k = 0; k < model->moving_nodes; k++)
+			if (isnan(model->constant[model->moving[k].xyz[input[i] - x].slot]))
+				return true;
+	}
+	return false;
+}
+
+static int select_where(struct bp_fe_model *model, const struct bp_line *line, bool *member,
+			struct bp_error *e)
+{
+	const char *text = bp_line_rest(line, 2);
+	struct bp_expr *condition = bp_expr_compile_number(text, model->spatial_scope, e);
+	const size_t *input;
+	size_t count;
+	int status = 0;
+
+	if (!condition)
+		return -1;
+	input = bp_expr_inputs(condition, &count);
+	if (count > 0 && input[count - 1] >= model->input->nslots + 3)
+		status = bp_fail(e, "a node set cannot depend on a field");
+	else if (depends_on_row(model, condition) && strpbrk(text, "<>"))
+		status = bp_fail(e, "with < or > on values that vary, the set could change from row "
+				    "to row; list its nodes, or move them with `map`");
+	for (unsigned trial = 0; status == 0 && trial < 2; trial++)
+		status = select_in_trial(model, condition, trial, member, e);
+	bp_expr_free(condition);
+	return status;
+}
+
+static int select_listed(struct bp_fe_model *model, const struct bp_line *line, bool *member,
+			 struct bp_error *e)
+{
+	if (line->nkeys > 0)
+		return bp_fail(e, "expected `nodes NAME where CONDITION` or `nodes NAME NODES...`");
+	for (size_t w = 2; w < line->nwords; w++) {
+		const size_t *node;
+		size_t count;
+
+		if (bp_fe_find_nodes(model, line->word[w], &count, &node, e) < 0)
+			return -1;
+		for (size_t i = 0; i < count; i++)
+			member[node[i]] = true;
+	}
+	return 0;
+}
+
+int bp_fe_read_set(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
+{
+	bool *member;
+	size_t id;
+	int status;
+
+	if (line->nwords < 3 || bp_fe_parse_id(line->word[1], &id))
+		return bp_line_fail(line, e,
+				    "expected `nodes NAME where CONDITION` or `nodes NAME NODES...`");
+	if (find_set(model, line->word[1]) || bp_mesh_find_group(model->mesh, line->word[1]))
+		return bp_line_fail(line, e, "there is already a set or group '%s'", line->word[1]);
+	member = bp_alloc(model->mesh->nodes, sizeof *member);
+	status = (bp_same_keyword(line->word[2], "where") ? select_where : select_listed)(model, line,
+											  member, e);
+	if (status == 0 && add_set(model, line->word[1], member)->count == 0)
+		status = bp_fail(e, "no node is in the set '%s'", line->word[1]);
+	free(member);
+	return status < 0 ? bp_line_fail_in(line, e) : 0;
+}

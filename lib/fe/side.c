@@ -1,0 +1,152 @@
+#include "fe/side.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/suggest.h"
+
+static const char *const node_columns[] = {
+	"node", "x",  "y",          "z",          "ux",         "uy",          "uz",          "rx",
+	"ry",   "rz", "reaction_x", "reaction_y", "reaction_z", "reaction_mx", "reaction_my", "reaction_mz",
+	NULL
+};
+
+static int add_columns(struct bp_header *header, const char *const *name, struct bp_error *e)
+{
+	for (; *name; name++)
+		if (bp_header_add(header, *name, BP_NUMBER, 1, e) < 0)
+			return -1;
+	return 0;
+}
+
+/* An output with the name of one of the table's own columns gets a prefix here. */
+static int open_path(struct bp_fe_side *side, const struct bp_fe_model *model, struct bp_error *e)
+{
+	side->type = BP_FE_PATH_TABLE;
+	if (!model->analysis.iterative)
+		return bp_fail(e, "%s: a linear analysis has no path", model->analysis.where);
+	add_columns(side->header, (const char *const[]){ "step", "factor", NULL }, e);
+	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs; o++) {
+		bool clashes = bp_header_find(side->header, o->name) || strcmp(o->name, "limit") == 0;
+		char *name = bp_format("%s%s", clashes ? "output_" : "", o->name);
+		ptrdiff_t slot =
+			bp_header_add(side->header, name, o->vector ? BP_VECTOR : BP_NUMBER, o->width, e);
+
+		free(name);
+		if (slot < 0)
+			return -1;
+	}
+	return add_columns(side->header, (const char *const[]){ "limit", NULL }, e);
+}
+
+static bool has_family(const struct bp_fe_model *model, const struct bp_fe_family *family)
+{
+	for (size_t i = 0; i < model->sections; i++)
+		if (model->section[i]->family == family)
+			return true;
+	return false;
+}
+
+int bp_fe_side_open(struct bp_fe_side *side, const struct bp_fe_model *model, const char *name,
+		    struct bp_error *e)
+{
+	struct bp_suggestion s = { .wrong = name };
+
+	*side = (struct bp_fe_side){ .header = bp_header_new() };
+	bp_header_add(side->header, "row", BP_NUMBER, 1, e);
+	if (strcmp(name, "path") == 0)
+		return open_path(side, model, e);
+	if (strcmp(name, "nodes") == 0)
+		return add_columns(side->header, node_columns, e);
+	bp_suggest_offer(&s, "nodes");
+	side->type = BP_FE_ELEMENT_TABLE;
+	bp_header_add(side->header, "element", BP_NUMBER, 1, e);
+	for (size_t f = 0; f < BP_FE_FAMILIES; f++) {
+		side->family = bp_fe_families[f];
+		side->kind = has_family(model, side->family) ? side->family->tables : NULL;
+		for (; side->kind && side->kind->name; side->kind++) {
+			if (strcmp(side->kind->name, name) == 0)
+				return add_columns(side->header, side->kind->columns, e);
+			bp_suggest_offer(&s, side->kind->name);
+		}
+	}
+	return bp_suggest_fail(&s, "table for this model", e);
+}
+
+struct gatherer {
+	struct bp_table *lines;
+	double *line;
+};
+
+static void gather_nodes(struct gatherer *g, const struct bp_fe_row *row)
+{
+	const struct bp_fe_model *model = row->model;
+	const double *reaction = bp_fe_reactions(&row->state);
+
+	for (size_t i = 0; i < model->mesh->nodes; i++) {
+		double *moved = g->line + 5, *held = moved + BP_FE_FREEDOMS;
+
+		g->line[1] = (double)model->mesh->node_id[i];
+		memcpy(g->line + 2, row->xyz[i], sizeof *row->xyz);
+		for (size_t f = 0; f < BP_FE_FREEDOMS; f++) {
+			unsigned dof = model->node_dof[i][f];
+
+			moved[f] = dof == BP_FE_ABSENT ? 0 : bp_fe_displacement(&row->state, dof);
+			held[f] = dof == BP_FE_ABSENT ? 0 : reaction[dof];
+		}
+		bp_table_add_row(g->lines, g->line);
+	}
+}
+
+static void gather_elements(struct gatherer *g, const struct bp_fe_side *side,
+			    const struct bp_fe_row *row)
+{
+	for (size_t i = 0; i < row->model->elements; i++) {
+		const struct bp_fe_element *element = &row->element[i];
+
+		g->line[1] = (double)element->id;
+		for (size_t line = 0; element->section->family == side->family &&
+				      side->kind->line(&row->state, element, line, g->line + 2);
+		     line++)
+			bp_table_add_row(g->lines, g->line);
+	}
+}
+
+/* What belongs to the whole path, or to another loading, keeps its final value. */
+static void gather_point(void *context, struct bp_fe_row *row, bool at_limit)
+{
+	const struct bp_fe_loading *loading = row->state.loading;
+	struct gatherer *g = context;
+	struct bp_error e;
+
+	for (size_t i = 0; i < loading->probes; i++)
+		if (!row->model->call[loading->probe[i]].whole_path)
+			bp_fe_evaluate_call(row, loading->probe[i], &e);
+	bp_fe_evaluate_outputs(row, g->line + 3);
+	g->line[2] = row->state.factor;
+	g->line[3 + row->model->output_slots] = at_limit;
+	bp_table_add_row(g->lines, g->line);
+	g->line[1]++;
+}
+
+void bp_fe_side_gather(const struct bp_fe_side *side, struct bp_fe_row *row, double number,
+		       struct bp_table *lines)
+{
+	const struct bp_fe_model *model = row->model;
+	struct gatherer g = { lines, bp_alloc(side->header->nslots, sizeof *g.line) };
+
+	g.line[0] = number;
+	if (side->type == BP_FE_PATH_TABLE) {
+		for (size_t i = model->input->nslots; !row->has_state && i < model->slots; i++)
+			row->cell[i] = NAN;
+		if (row->state.loading == &model->loading[model->shown_loading])
+			bp_fe_retrace(row, gather_point, &g);
+	} else if (row->has_state && side->type == BP_FE_NODE_TABLE) {
+		gather_nodes(&g, row);
+	} else if (row->has_state) {
+		gather_elements(&g, side, row);
+	}
+	free(g.line);
+}

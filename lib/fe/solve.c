@@ -1,0 +1,74 @@
+/* One row from its input to its outputs. */
+#include <math.h>
+
+#include "fe/row.h"
+
+static int analyse(struct bp_fe_row *row, const struct bp_fe_loading *loading, struct bp_error *e)
+{
+	const struct bp_fe_analysis *analysis = &row->model->analysis;
+	struct bp_fe_state *state = &row->state;
+
+	state->loading = loading;
+	state->factor = state->constant_factor = 1;
+	if (analysis->iterative)
+		return bp_fe_follow(row, e);
+	if (analysis->type == BP_FE_BUCKLE)
+		return bp_fe_buckle(row, analysis->modes, e);
+	return bp_fe_static(row, e);
+}
+
+int bp_fe_evaluate_calls(struct bp_fe_row *row, struct bp_error *e)
+{
+	const struct bp_fe_loading *loading = row->state.loading;
+	int status = 0;
+
+	for (size_t i = 0; i < loading->probes; i++)
+		if (bp_fe_evaluate_call(row, loading->probe[i], e) < 0)
+			status = -1;
+	return status;
+}
+
+/* An output can be undefined although the analysis succeeded; look for the likely reason. */
+static int check_outputs(const struct bp_fe_row *row, const double *output, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+
+	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs; o++)
+		for (size_t i = 0; i < o->width; i++) {
+			if (!isnan(*output++))
+				continue;
+			for (size_t k = 0; model->sites[BP_FE_AT_ELEMENTS].values && k < model->elements;
+			     k++)
+				if (bp_fe_check_site(row, k, BP_FE_STRENGTH, e) < 0)
+					return -1;
+			return bp_fail(e, "%s: the output %s is undefined", model->path, o->name);
+		}
+	return 0;
+}
+
+enum bp_fe_status bp_fe_solve(struct bp_fe_row *row, const double *input, double *output,
+			      struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+	int status = bp_fe_row_begin(row, input, e), calls = 0;
+
+	row->state.loading = NULL;
+
+	for (size_t i = 1; status == 0 && i <= model->loadings; i++) {
+		const struct bp_fe_loading *loading =
+			&model->loading[(model->shown_loading + i) % model->loadings];
+
+		if (loading->probes == 0 && (i < model->loadings || !model->shows))
+			continue;
+		if ((status = analyse(row, loading, e)) == 0 && bp_fe_evaluate_calls(row, e) < 0)
+			calls = -1;
+	}
+	row->has_state = status == 0;
+	if (status < 0) {
+		for (size_t i = 0; i < model->output_slots; i++)
+			output[i] = NAN;
+		return status;
+	}
+	bp_fe_evaluate_outputs(row, output);
+	return calls < 0 ? calls : check_outputs(row, output, e);
+}

@@ -1,0 +1,72 @@
+/* The choice among the solvers, by their own estimates of cost. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "base/text.h"
+#include "fe/solver/solver.h"
+
+/* Those that are quick to plan come first, and set the budget of the others. */
+static const struct bp_solver_kind *const kinds[] = { &bp_skyline, &bp_band, &bp_substructures,
+						      &bp_cholmod };
+
+int bp_solver_choose(struct bp_solver *solver, const struct bp_graph *graph, const char *name,
+		     struct bp_error *e)
+{
+	double least = INFINITY;
+
+	*solver = (struct bp_solver){ 0 };
+	for (size_t i = 0; i < BP_COUNT(kinds); i++) {
+		struct bp_solver candidate = { .kind = kinds[i] };
+		double cost = 0;
+
+		if (name && graph->equations > 0 && !bp_same_keyword(name, kinds[i]->name))
+			continue;
+		candidate.plan = kinds[i]->plan(graph, least, &cost);
+		if (candidate.plan && cost < least) {
+			bp_solver_free(solver);
+			*solver = candidate;
+			least = cost;
+		} else {
+			bp_solver_free(&candidate);
+		}
+	}
+	if (!solver->plan)
+		return bp_fail(e, "the %s solver cannot take this model or analysis",
+			       name ? name : "chosen");
+	return 0;
+}
+
+void bp_solver_free(struct bp_solver *solver)
+{
+	if (solver->plan)
+		solver->kind->free_plan(solver->plan);
+	solver->plan = NULL;
+}
+
+unsigned *bp_graph_profile(const struct bp_graph *graph)
+{
+	unsigned *first = bp_alloc(graph->equations, sizeof *first);
+
+	for (size_t i = 0; i < graph->equations; i++)
+		first[i] = (unsigned)i;
+	for (size_t element = 0; element < graph->elements; element++) {
+		const unsigned *dof = graph->dof + graph->start[element];
+		size_t n = graph->start[element + 1] - graph->start[element];
+		unsigned least = (unsigned)graph->equations;
+
+		for (size_t i = 0; i < n; i++)
+			if (dof[i] < least)
+				least = dof[i];
+		for (size_t i = 0; i < n; i++)
+			if (dof[i] < graph->equations && least < first[dof[i]])
+				first[dof[i]] = least;
+	}
+	return first;
+}
+
+void bp_pivots_stopped(double *pivot, size_t count, size_t equation)
+{
+	for (size_t i = 0; i < count; i++)
+		pivot[i] = i == equation ? 0 : INFINITY;
+}

@@ -1,0 +1,87 @@
+/* Evaluates the formulas of x, y, z and fields at every site, a block of sites at a time. */
+#include <math.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/row.h"
+
+enum { BLOCK = 128 };
+
+void bp_fe_allocate_sites(struct bp_fe_row *row)
+{
+	const struct bp_fe_model *model = row->model;
+	size_t most = 0, inputs;
+
+	for (enum bp_fe_place place = 0; place < BP_FE_NOWHERE; place++)
+		row->site[place] = bp_alloc(model->sites[place].count,
+					    model->sites[place].values * sizeof(double));
+	for (size_t i = 0; i < model->formulas; i++) {
+		bp_expr_inputs(model->formula[i].expr, &inputs);
+		most = bp_max_size(most, model->formula[i].value.spatial ? inputs : 0);
+	}
+	row->column = bp_alloc(model->slots, sizeof *row->column);
+	row->buffer = bp_alloc_aligned(most + 1, BLOCK * sizeof(double));
+}
+
+static double slot_at(const struct bp_fe_row *row, enum bp_fe_place place, size_t slot, size_t item)
+{
+	const struct bp_fe_model *model = row->model;
+	size_t x = model->input->nslots;
+	double centroid[3];
+
+	if (slot < x)
+		return row->cell[slot];
+	if (slot >= x + 3) {
+		const struct bp_fe_field_column *column = &model->field_column[slot - x - 3];
+
+		return row->cell[column->first + model->sites[place].point[column->field][item]];
+	}
+	if (place == BP_FE_AT_NODES)
+		return row->base[item][slot - x];
+	if (model->moving_nodes == 0)
+		return model->centroid[item][slot - x];
+	bp_fe_centroid(&model->element[item], (const double(*)[3])row->base, centroid);
+	return centroid[slot - x];
+}
+
+/* Returns whether any value changed. */
+static bool evaluate_block(struct bp_fe_row *row, const struct bp_fe_formula *formula, size_t first,
+			   size_t count)
+{
+	const struct bp_fe_sites *sites = &row->model->sites[formula->place];
+	double *result = row->buffer;
+	double *kept = row->site[formula->place] + first * sites->values + formula->value.slot;
+	size_t inputs;
+	const size_t *input = bp_expr_inputs(formula->expr, &inputs);
+	bool changed = false;
+
+	for (size_t k = 0; k < inputs; k++) {
+		row->column[input[k]] = row->buffer + (k + 1) * BLOCK;
+		for (size_t i = 0; i < count; i++)
+			row->column[input[k]][i] =
+				slot_at(row, formula->place, input[k], sites->example[first + i]);
+	}
+	bp_expr_eval(formula->expr, row->column, 0, count, &result);
+	for (size_t i = 0; i < count; i++, kept += sites->values) {
+		double value = bp_fe_in_range(result[i], formula->range) ? result[i] : NAN;
+
+		changed |= value != *kept && !(isnan(value) && isnan(*kept));
+		*kept = value;
+	}
+	return changed;
+}
+
+void bp_fe_evaluate_sites(struct bp_fe_row *row, enum bp_fe_place place, bool *changed)
+{
+	const struct bp_fe_model *model = row->model;
+	size_t count = model->sites[place].count;
+
+	for (const struct bp_fe_formula *f = model->formula; f < model->formula + model->formulas;
+	     f++) {
+		if (!f->value.spatial || f->place != place || (row->started && !f->varies))
+			continue;
+		for (size_t first = 0; first < count; first += BLOCK)
+			if (evaluate_block(row, f, first, bp_min_size(BLOCK, count - first)))
+				*changed |= f->role == BP_FE_STIFFNESS || f->role == BP_FE_GEOMETRY;
+	}
+}

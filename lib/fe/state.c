@@ -1,0 +1,117 @@
+/* What can be read from a state of equilibrium. */
+#include <math.h>
+#include <string.h>
+
+#include "fe/row.h"
+
+const struct bp_fe_model *bp_fe_state_model(const struct bp_fe_state *state)
+{
+	return state->row->model;
+}
+
+bool bp_fe_state_is_large(const struct bp_fe_state *state)
+{
+	return state->row->model->analysis.large;
+}
+
+double bp_fe_state_get(const struct bp_fe_state *state, struct bp_fe_value value)
+{
+	return state->row->values[value.slot];
+}
+
+const struct bp_fe_element *bp_fe_state_element(const struct bp_fe_state *state, size_t index)
+{
+	return &state->row->element[index];
+}
+
+void bp_fe_set_displacements(struct bp_fe_state *state, const double *u)
+{
+	state->terms = 1;
+	state->term[0] = u;
+	state->coefficient[0] = 1;
+	state->row->reactions_known = false;
+}
+
+double bp_fe_displacement(const struct bp_fe_state *state, size_t dof)
+{
+	double sum = 0;
+
+	for (size_t t = 0; t < state->terms; t++)
+		sum += state->coefficient[t] * state->term[t][dof];
+	return sum;
+}
+
+void bp_fe_displacements(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			 double *u)
+{
+	const struct bp_fe_model *model = state->row->model;
+	const unsigned *dof = model->dof + model->dof_start[element->index];
+
+	memset(u, 0, element->dofs * sizeof *u);
+	for (size_t t = 0; t < state->terms; t++)
+		for (size_t i = 0; i < element->dofs; i++)
+			u[i] += state->coefficient[t] * state->term[t][dof[i]];
+}
+
+const double *bp_fe_history(const struct bp_fe_state *state, const struct bp_fe_element *element)
+{
+	if (!state->history)
+		return NULL;
+	return state->history + state->row->model->element[element->index].history;
+}
+
+static void add_elastic_forces(const struct bp_fe_state *state, size_t index, double *sum)
+{
+	const struct bp_fe_row *row = state->row;
+	const unsigned *dof = row->model->dof + row->model->dof_start[index];
+	size_t n = row->element[index].dofs;
+	double scratch[BP_FE_MAX_MATRIX], u[BP_FE_MAX_DOFS];
+	const double *k = bp_fe_stiffness(row, index, scratch);
+
+	bp_fe_displacements(state, &row->element[index], u);
+	for (size_t i = 0; i < n; i++)
+		for (size_t j = 0; dof[i] >= row->model->equations && j < n; j++)
+			sum[dof[i]] += k[i * n + j] * u[j];
+}
+
+const double *bp_fe_reactions(const struct bp_fe_state *state)
+{
+	struct bp_fe_row *row = state->row;
+	const struct bp_fe_model *model = row->model;
+
+	if (row->reactions_known)
+		return row->reaction;
+	bp_fe_action_clear(model, &row->action);
+	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads; load++)
+		bp_fe_add_action(row, load, bp_fe_load_weight(state, load), BP_FE_ALL_AMOUNTS,
+				 &row->action);
+	for (size_t i = model->equations; i < model->dofs; i++)
+		row->reaction[i] = (state->internal ? state->internal[i] : 0) - row->action.force[i];
+	for (size_t i = 0; !state->internal && i < model->supported; i++)
+		add_elastic_forces(state, model->supported_element[i], row->reaction);
+	row->reactions_known = true;
+	return row->reaction;
+}
+
+int bp_fe_evaluate_call(struct bp_fe_row *row, size_t index, struct bp_error *e)
+{
+	const struct bp_fe_call *call = &row->model->call[index];
+	double *out = row->cell + call->first;
+
+	if (call->probe.kind->evaluate(&row->state, &call->probe, out, e) >= 0)
+		return 0;
+	for (size_t i = 0; i < call->probe.width; i++)
+		out[i] = NAN;
+	return bp_fail_in(e, "%s: %s", call->probe.where, call->probe.kind->name);
+}
+
+void bp_fe_evaluate_outputs(struct bp_fe_row *row, double *output)
+{
+	const struct bp_fe_model *model = row->model;
+
+	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs; o++) {
+		bp_expr_eval_row(o->expr, row->cell, output);
+		memcpy(row->cell + o->first, output, o->width * sizeof *output);
+		output += o->width;
+	}
+}

@@ -1,0 +1,24 @@
+/* stream.h: solves the rows of a filter on all threads. A front end: it exits on errors. */
+#ifndef BP_FE_STREAM_H
+#define BP_FE_STREAM_H
+
+#include "fe/side.h"
+#include "filter/filter.h"
+#include "table/writer.h"
+
+enum { BP_FE_MAX_SIDES = 16 };
+
+struct bp_fe_stream {
+	struct bp_filter *filter;
+	struct bp_fe_model *model;
+	size_t first_output; /* the slot of the first output in the filter's blocks */
+	const char *vtu;     /* a file name, in which {row} stands for the row's number; or NULL */
+	size_t sides;        /* the path table last */
+	struct bp_fe_side side[BP_FE_MAX_SIDES];
+	struct bp_writer *writer[BP_FE_MAX_SIDES];
+};
+
+/* Runs to the end of the input, and completes the side tables but not the filter. */
+void bp_fe_run(struct bp_fe_stream *stream);
+
+#endif

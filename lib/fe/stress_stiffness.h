@@ -1,0 +1,21 @@
+/* stress_stiffness.h: the stress stiffness KG of a state, kept element by element. */
+#ifndef BP_FE_STRESS_STIFFNESS_H
+#define BP_FE_STRESS_STIFFNESS_H
+
+#include "fe/row.h"
+
+struct bp_fe_stress_stiffness;
+
+struct bp_fe_stress_stiffness *bp_fe_stress_stiffness_new(const struct bp_fe_row *row);
+void bp_fe_stress_stiffness_free(struct bp_fe_stress_stiffness *kg); /* NULL is allowed */
+
+/* Forms it for displacements u of all dofs. */
+void bp_fe_stress_stiffness_form(struct bp_fe_stress_stiffness *kg, const double *u);
+
+/* y = -KG x, over the equations. */
+void bp_fe_stress_stiffness_apply(struct bp_fe_stress_stiffness *kg, const double *x, double *y);
+
+/* One element's KG under its displacements u, as a full matrix. */
+void bp_fe_geometric(const struct bp_fe_element *element, const double *u, double *kg);
+
+#endif

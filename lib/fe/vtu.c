@@ -1,0 +1,200 @@
+#include "fe/vtu.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/number.h"
+#include "base/output.h"
+
+struct writer {
+	FILE *out;
+	struct bp_fe_row *row;
+	const struct bp_fe_model *model;
+	double *buffer;
+};
+
+static void put_name(FILE *out, const char *name)
+{
+	for (; *name; name++)
+		if (strchr("<>&\"'", *name) || (unsigned char)*name < ' ')
+			fprintf(out, "&#%d;", (unsigned char)*name < ' ' ? ' ' : *name);
+		else
+			fputc(*name, out);
+}
+
+/* Writes `count` tuples from the buffer. */
+static void put_array(struct writer *w, const char *type, const char *name, size_t count,
+		      size_t width)
+{
+	char text[BP_NUMBER_SIZE];
+
+	fprintf(w->out, "<DataArray type=\"%s\" Name=\"", type);
+	put_name(w->out, name);
+	if (width > 1)
+		fprintf(w->out, "\" NumberOfComponents=\"%zu", width);
+	fputs("\" format=\"ascii\">\n", w->out);
+	for (size_t i = 0; i < count * width; i++) {
+		if (*type != 'F')
+			snprintf(text, sizeof text, "%.0f", w->buffer[i]);
+		else if (isfinite(w->buffer[i]))
+			bp_number_format(w->buffer[i], text);
+		else
+			strcpy(text, "nan");
+		fputs(text, w->out);
+		fputc((i + 1) % width ? ' ' : '\n', w->out);
+	}
+	fputs("</DataArray>\n", w->out);
+}
+
+/* Three freedoms of each node from a vector over the dofs. Returns the largest, signed. */
+static double gather(struct writer *w, const double *vector, size_t first)
+{
+	double largest = 0;
+
+	for (size_t i = 0; i < 3 * w->model->mesh->nodes; i++) {
+		unsigned dof = w->model->node_dof[i / 3][first + i % 3];
+
+		w->buffer[i] = dof == BP_FE_ABSENT ? 0 : vector[dof];
+		if (fabs(w->buffer[i]) > fabs(largest) * (1 + 1e-6))
+			largest = w->buffer[i];
+	}
+	return largest;
+}
+
+static void put_point_data(struct writer *w)
+{
+	const struct bp_fe_model *model = w->model;
+	const struct bp_fe_state *state = &w->row->state;
+	size_t nodes = model->mesh->nodes;
+	double *vector = bp_alloc(model->dofs, sizeof *vector);
+
+	for (size_t i = 0; i < model->dofs; i++)
+		vector[i] = bp_fe_displacement(state, i);
+	gather(w, vector, BP_UX);
+	put_array(w, "Float64", "displacement", nodes, 3);
+	if (gather(w, vector, BP_RX) != 0)
+		put_array(w, "Float64", "rotation", nodes, 3);
+	gather(w, bp_fe_reactions(state), BP_UX);
+	put_array(w, "Float64", "reaction", nodes, 3);
+	for (size_t m = 0; model->analysis.type == BP_FE_BUCKLE && m < model->analysis.modes &&
+			   isfinite(state->buckling[m]);
+	     m++) {
+		char name[32];
+		double largest;
+
+		bp_fe_buckling_mode(w->row, m, vector);
+		largest = gather(w, vector, BP_UX);
+		for (size_t i = 0; largest != 0 && i < 3 * nodes; i++)
+			w->buffer[i] /= largest;
+		snprintf(name, sizeof name, "mode%zu", m + 1);
+		put_array(w, "Float64", name, nodes, 3);
+	}
+	for (size_t i = 0; i < nodes; i++)
+		w->buffer[i] = (double)model->mesh->node_id[i];
+	put_array(w, "Int64", "node", nodes, 1);
+	free(vector);
+}
+
+static const struct bp_fe_field_kind *same_field(const struct bp_fe_family *family,
+						 const struct bp_fe_field_kind *field)
+{
+	for (const struct bp_fe_field_kind *own = family->fields; own && own->name; own++)
+		if (own->width == field->width && strcmp(own->name, field->name) == 0)
+			return own;
+	return NULL;
+}
+
+static void put_field(struct writer *w, const struct bp_fe_field_kind *field)
+{
+	bool defined = false;
+
+	for (size_t i = 0; i < w->model->elements; i++) {
+		const struct bp_fe_element *element = &w->row->element[i];
+		const struct bp_fe_field_kind *own = same_field(element->section->family, field);
+		double *out = w->buffer + i * field->width;
+
+		for (size_t k = 0; k < field->width; k++)
+			out[k] = NAN;
+		if (own)
+			own->evaluate(&w->row->state, element, own->variant, out);
+		defined |= !isnan(*out);
+	}
+	if (defined)
+		put_array(w, "Float64", field->name, w->model->elements, field->width);
+}
+
+static void put_cell_data(struct writer *w)
+{
+	const struct bp_fe_model *model = w->model;
+
+	for (size_t i = 0; i < model->elements; i++)
+		w->buffer[i] = (double)model->element[i].id;
+	put_array(w, "Int64", "element", model->elements, 1);
+	for (size_t c = 0; c < model->field_columns; c++) {
+		const struct bp_fe_field_column *column = &model->field_column[c];
+		const unsigned *point = model->sites[BP_FE_AT_ELEMENTS].point[column->field];
+
+		for (size_t i = 0; i < model->elements; i++)
+			w->buffer[i] = w->row->cell[column->first + point[i]];
+		put_array(w, "Float64", column->name, model->elements, 1);
+	}
+	for (size_t f = 0; f < BP_FE_FAMILIES; f++)
+		for (const struct bp_fe_field_kind *field = bp_fe_families[f]->fields;
+		     field && field->name; field++) {
+			bool written = false;
+
+			for (size_t earlier = 0; earlier < f; earlier++)
+				written |= same_field(bp_fe_families[earlier], field) != NULL;
+			if (!written)
+				put_field(w, field);
+		}
+}
+
+static void put_cells(struct writer *w)
+{
+	const struct bp_fe_model *model = w->model;
+	size_t count = 0;
+
+	for (size_t i = 0; i < model->elements; i++)
+		for (size_t n = 0; n < w->row->element[i].nodes; n++)
+			w->buffer[count++] = (double)model->element[i].node[n];
+	put_array(w, "Int64", "connectivity", count, 1);
+	count = 0;
+	for (size_t i = 0; i < model->elements; i++)
+		w->buffer[i] = (double)(count += w->row->element[i].nodes);
+	put_array(w, "Int64", "offsets", model->elements, 1);
+	for (size_t i = 0; i < model->elements; i++)
+		w->buffer[i] = bp_cell_kinds[model->element[i].cell].vtk;
+	put_array(w, "UInt8", "types", model->elements, 1);
+}
+
+int bp_fe_write_vtu(struct bp_fe_row *row, const char *path, struct bp_error *e)
+{
+	const struct bp_fe_model *model = row->model;
+	struct bp_output *output = bp_output_open(path, e);
+	struct writer w = { .row = row, .model = model };
+	size_t nodes = model->mesh->nodes;
+
+	if (!output)
+		return -1;
+	w.out = bp_output_stream(output);
+	w.buffer = bp_alloc(3 * nodes + BP_FE_MAX_COLUMNS * model->elements, sizeof *w.buffer);
+	fprintf(w.out,
+		"<?xml version=\"1.0\"?>\n"
+		"<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n"
+		"<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n",
+		nodes, model->elements);
+	memcpy(w.buffer, row->xyz, nodes * sizeof *row->xyz);
+	put_array(&w, "Float64", "Points", nodes, 3);
+	fputs("</Points>\n<Cells>\n", w.out);
+	put_cells(&w);
+	fputs("</Cells>\n<PointData Vectors=\"displacement\">\n", w.out);
+	put_point_data(&w);
+	fputs("</PointData>\n<CellData>\n", w.out);
+	put_cell_data(&w);
+	fputs("</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", w.out);
+	free(w.buffer);
+	return bp_output_commit(output, e);
+}
