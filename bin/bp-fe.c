@@ -18,7 +18,8 @@ static const struct bp_option options[] = {
 static const struct bp_tool tool = {
 	.name = "bp-fe",
 	.usage = "[options] model [file]",
-	.summary = "Solve a finite-element model once for each row, and add its outputs as columns.",
+	.summary =
+		"Solve a finite-element model once for each row, and add its outputs as columns.",
 	.common = BP_FILTER & ~BP_PREFIX,
 	.options = { options },
 	.least_operands = 1,

@@ -104,7 +104,8 @@ int bp_fe_find_action(const struct bp_fe_row *row, enum bp_fe_part part,
 	const struct bp_fe_model *model = row->model;
 
 	bp_fe_action_clear(model, action);
-	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads; load++) {
+	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads;
+	     load++) {
 		double weight = case_weight(&row->state, load);
 
 		if (weight != 0 && part & (load->constant ? BP_FE_HELD_CONSTANT : BP_FE_GROWING))
@@ -122,8 +123,9 @@ int bp_fe_check_action(const struct bp_fe_model *model, const struct bp_fe_actio
 	for (size_t i = 0; i < model->dofs; i++)
 		if (!isfinite(action->force[i] + action->moved[i])) {
 			bp_fe_name_dof(model, i, &id, &name);
-			return bp_fail(e, "%s: the load on %s of node %zu is undefined; check its "
-					  "expression and the density",
+			return bp_fail(e,
+				       "%s: the load on %s of node %zu is undefined; check its "
+				       "expression and the density",
 				       model->path, name, id);
 		}
 	return 0;
@@ -164,7 +166,8 @@ void bp_fe_load_amounts(const struct bp_fe_state *state, const struct bp_fe_elem
 	const struct bp_fe_model *model = state->row->model;
 
 	memset(amount, 0, element->nodes * sizeof *amount);
-	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads; load++) {
+	for (const struct bp_fe_load *load = model->load; load < model->load + model->loads;
+	     load++) {
 		if (load->kind != kind)
 			continue;
 		const struct bp_fe_target *t = first_target(load, element->index);

@@ -89,7 +89,8 @@ static int check_sections(const struct bp_fe_model *model, const struct bp_line 
 			return bp_line_fail(line, e, "the %s section at %s needs geometry=linear",
 					    section->kind->syntax.name, section->statement->where);
 		if (model->analysis.type == BP_FE_BUCKLE && !section->kind->geometric)
-			return bp_line_fail(line, e, "the %s section at %s has no buckling analysis",
+			return bp_line_fail(line, e,
+					    "the %s section at %s has no buckling analysis",
 					    section->kind->syntax.name, section->statement->where);
 	}
 	return 0;
@@ -160,7 +161,8 @@ int bp_fe_read_limit(struct bp_fe_model *model, struct bp_line *line, struct bp_
 				    BP_FE_MAX_LIMITS - BP_FE_FIRST_USER);
 	for (size_t i = 0; i < model->limits; i++)
 		if (strcmp(model->limit[i].name, line->word[1]) == 0)
-			return bp_line_fail(line, e, "there is already a limit '%s'", line->word[1]);
+			return bp_line_fail(line, e, "there is already a limit '%s'",
+					    line->word[1]);
 	limit->name = bp_fe_keep(model, bp_strdup(line->word[1]));
 	model->limits++;
 	return bp_fe_compile_condition(model, line, bp_line_rest(line, 1), limit, e);

@@ -126,14 +126,17 @@ static void stiffness(const struct bp_fe_element *element, double *k)
 		    bar->law.E * bar->area / (bar->length * bar->length * bar->length), 0, k);
 }
 
-/* The stiffness of a taut string: the axial term would only add a spurious mode at a strain of 1. */
+/* The part of the tangent that is proportional to N. */
 static void geometric(const struct bp_fe_element *element, const double *u, double *kg)
 {
+	const struct section *section = element->section->data;
 	const struct bar *bar = element->prepared;
 	struct stretch s = stretch(bar, element->dofs / 2, LINEAR, u);
 	double tension = bar->law.E * bar->area * s.strain / bar->length;
 
-	fill_matrix(element->dofs / 2, s.b, -tension, tension, kg);
+	if (section->strain != LINEAR)
+		fill_matrix(section->dimension, s.b, section->strain == GREEN ? 0 : -tension,
+			    tension, kg);
 }
 
 static int respond(const struct bp_fe_element *element, struct bp_fe_response *r)
@@ -146,7 +149,8 @@ static int respond(const struct bp_fe_element *element, struct bp_fe_response *r
 	double modulus = bar->law.E, force = bar->area * modulus * s.strain, across;
 
 	if (section->plastic) {
-		force = bar->area * bp_steel_stress(&bar->law, s.strain, r->history, r->trial, &modulus);
+		force = bar->area *
+			bp_steel_stress(&bar->law, s.strain, r->history, r->trial, &modulus);
 		modulus = fmax(modulus, least_tangent * bar->law.E);
 	}
 	if (section->limited)
@@ -186,9 +190,10 @@ static void results(const struct bp_fe_state *state, const struct bp_fe_element 
 
 	bp_fe_displacements(state, element, u);
 	out[STRAIN] =
-		stretch(bar, s->dimension, bp_fe_state_is_large(state) ? s->strain : LINEAR, u).strain;
-	out[STRESS] = bar->law.E *
-		      (out[STRAIN] - (s->plastic && history ? history[BP_STEEL_PLASTIC_STRAIN] : 0));
+		stretch(bar, s->dimension, bp_fe_state_is_large(state) ? s->strain : LINEAR, u)
+			.strain;
+	out[STRESS] = bar->law.E * (out[STRAIN] -
+				    (s->plastic && history ? history[BP_STEEL_PLASTIC_STRAIN] : 0));
 	out[FORCE] = out[STRESS] * bar->area;
 }
 
@@ -231,18 +236,17 @@ static bool table_line(const struct bp_fe_state *state, const struct bp_fe_eleme
 	return line == 0;
 }
 
-static const struct bp_fe_key keys[] = {
-	{ "material", BP_FE_MATERIAL, .required = true },
-	{ "area", .range = BP_FE_POSITIVE, .required = true },
-	{ "strain", BP_FE_CHOICE, .choices = (const char *const[]){ "green", "engineering", "linear", NULL } },
-	{ "steel-limit", .range = BP_FE_POSITIVE },
-	{ 0 }
-};
+static const struct bp_fe_key keys[] = { { "material", BP_FE_MATERIAL, .required = true },
+					 { "area", .range = BP_FE_POSITIVE, .required = true },
+					 { "strain", BP_FE_CHOICE,
+					   .choices = (const char *const[]){ "green", "engineering",
+									     "linear", NULL } },
+					 { "steel-limit", .range = BP_FE_POSITIVE },
+					 { 0 } };
 
-static const struct bp_fe_load_kind loads[] = {
-	{ .syntax = { "self-weight", bp_fe_gravity_keys }, .apply = apply_weight },
-	{ .apply = NULL }
-};
+static const struct bp_fe_load_kind loads[] = { { .syntax = { "self-weight", bp_fe_gravity_keys },
+						  .apply = apply_weight },
+						{ .apply = NULL } };
 
 const struct bp_fe_section_kind bp_fe_bar = { .syntax = { "bar", keys },
 					      .cells = 1 << BP_LINE2,

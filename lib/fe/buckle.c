@@ -17,8 +17,8 @@ struct bp_fe_buckling {
 	struct bp_lanczos *lanczos;
 	size_t room; /* for modes */
 	const struct bp_solver_kind *kind;
-	void *matrix;         /* the row's, or the next */
-	void *stressed;       /* K with the stress stiffness of the constant loads */
+	void *matrix;   /* the row's, or the next */
+	void *stressed; /* K with the stress stiffness of the constant loads */
 	double *constant_u;
 };
 

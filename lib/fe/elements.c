@@ -128,7 +128,8 @@ static int claim_group(const struct bp_fe_model *model, const struct bp_fe_secti
 static int take_mesh_elements(struct bp_fe_model *model, struct bp_error *e)
 {
 	const struct bp_mesh *mesh = model->mesh;
-	const struct bp_fe_section **owner = bp_fe_allocate(model, mesh->elements, sizeof *owner, e);
+	const struct bp_fe_section **owner =
+		bp_fe_allocate(model, mesh->elements, sizeof *owner, e);
 	size_t last_id = 0;
 
 	for (size_t i = 0; i < model->sections; i++) {
@@ -160,9 +161,9 @@ static int refuse_bare_element(const struct bp_fe_model *model, size_t index, st
 	for (size_t g = 0; g < mesh->groups; g++)
 		for (size_t i = 0; i < mesh->group[g].count; i++)
 			if (mesh->group[g].element[i] == index)
-				return bp_fail(e, "%s: element %zu, of the group '%s', has no section",
-					       model->path, mesh->element[index].id,
-					       mesh->group[g].name);
+				return bp_fail(
+					e, "%s: element %zu, of the group '%s', has no section",
+					model->path, mesh->element[index].id, mesh->group[g].name);
 	return bp_fail(e, "%s: element %zu is in no group, and so has no section", model->path,
 		       mesh->element[index].id);
 }

@@ -24,8 +24,7 @@ void bp_fe_mark_freedoms(struct bp_fe_model *model)
 }
 
 /* Holding a freedom that a node lacks is harmless, and is ignored. */
-static int hold(struct bp_fe_model *model, const char *name, size_t freedom,
-		struct bp_error *e)
+static int hold(struct bp_fe_model *model, const char *name, size_t freedom, struct bp_error *e)
 {
 	const size_t *node;
 	size_t count;
@@ -53,7 +52,8 @@ static int check_prescribed_once(const struct bp_fe_model *model, const struct b
 
 			for (size_t f = 0; a == b && f < BP_FE_FREEDOMS; f++)
 				if (load->given[f] && other->given[f])
-					return bp_fail(e, "%s of node %zu is already prescribed at %s",
+					return bp_fail(e,
+						       "%s of node %zu is already prescribed at %s",
 						       bp_fe_freedom_names[f],
 						       model->mesh->node_id[a], other->where);
 			i += a <= b;
@@ -98,8 +98,8 @@ int bp_fe_read_fix(struct bp_fe_model *model, struct bp_line *line, struct bp_er
 
 		if (line->nkeys > 0 && bp_same_keyword(line->word[w], "constant"))
 			continue;
-		name = bp_find_kind(bp_fe_freedom_names, BP_FE_FREEDOMS, sizeof *name, line->word[w],
-				    "freedom", e);
+		name = bp_find_kind(bp_fe_freedom_names, BP_FE_FREEDOMS, sizeof *name,
+				    line->word[w], "freedom", e);
 		if (!name ||
 		    hold(model, line->word[1], (size_t)(name - bp_fe_freedom_names), e) < 0)
 			return bp_line_fail_in(line, e);

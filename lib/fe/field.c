@@ -25,7 +25,8 @@ static int copy_points(struct bp_fe_model *model, const struct bp_table *table, 
 			return bp_fail_in(e, "%s", path);
 		for (size_t i = 0; i < field->points; i++)
 			if (!isfinite(field->xyz[i][axis] = values[i]))
-				return bp_fail(e, "%s: point %zu has no %s", path, i + 1, name[axis]);
+				return bp_fail(e, "%s: point %zu has no %s", path, i + 1,
+					       name[axis]);
 	}
 	if (!field->axis[0] && !field->axis[1] && !field->axis[2])
 		return bp_fail(e, "%s has none of the columns x, y and z", path);

@@ -91,7 +91,8 @@ static size_t find_loose_equation(struct bp_fe_row *row, bool levelled)
 	memset(u, 0, model->dofs * sizeof *u);
 	u[weakest] = 1;
 	model->solver.kind->solve(row->matrix, u);
-	return fabs(strain_energy(row, u, levelled) / u[weakest] - 1) < 1e-2 ? BP_MESH_NONE : weakest;
+	return fabs(strain_energy(row, u, levelled) / u[weakest] - 1) < 1e-2 ? BP_MESH_NONE
+									     : weakest;
 }
 
 int bp_fe_factor(struct bp_fe_row *row, struct bp_error *e)
@@ -112,8 +113,8 @@ int bp_fe_factor(struct bp_fe_row *row, struct bp_error *e)
 	if (assemble(row, true, e) == 0 && find_loose_equation(row, true) == BP_MESH_NONE)
 		return bp_fail(e, "%s: stiffnesses differ too much to find %s of node %zu",
 			       model->path, name, id);
-	bp_error_set(e, "%s: the structure is a mechanism: nothing holds node %zu in %s", model->path,
-		     id, name);
+	bp_error_set(e, "%s: the structure is a mechanism: nothing holds node %zu in %s",
+		     model->path, id, name);
 	return model->varies[BP_FE_GEOMETRY] ? BP_FE_ROW_FAILED : BP_FE_MODEL_FAILED;
 }
 

@@ -95,8 +95,8 @@ int bp_fe_load_nodes(struct bp_fe_model *model, struct bp_fe_load *load, const c
 
 		for (size_t f = 0; f < BP_FE_FREEDOMS; f++)
 			freedoms |= (unsigned)(model->node_dof[node[i]][f] != BP_FE_ABSENT) << f;
-		if (check_freedoms(model, load, freedoms, "node", model->mesh->node_id[node[i]], e) <
-		    0)
+		if (check_freedoms(model, load, freedoms, "node", model->mesh->node_id[node[i]],
+				   e) < 0)
 			return -1;
 		add_target(load, node[i], 0);
 	}
@@ -184,8 +184,10 @@ static int add_element_target(struct spread *s, const struct bp_fe_load_kind *ki
 		load->type = BP_FE_DISTRIBUTED;
 		load->kind = kind;
 	}
-	if ((kind->syntax.keys == bp_fe_line_load_keys || kind->syntax.keys == bp_fe_gravity_keys) &&
-	    check_freedoms(s->model, load, element->section->freedoms, "element", element->id, e) < 0)
+	if ((kind->syntax.keys == bp_fe_line_load_keys ||
+	     kind->syntax.keys == bp_fe_gravity_keys) &&
+	    check_freedoms(s->model, load, element->section->freedoms, "element", element->id, e) <
+		    0)
 		return bp_line_fail_in(s->line, e);
 	add_target(load, index, edge);
 	return 0;
@@ -255,8 +257,8 @@ int bp_fe_read_distributed_load(struct bp_fe_model *model, struct bp_line *line,
 	struct spread s = { .model = model, .line = line, .first_load = model->loads };
 	int status;
 
-	if (!everywhere &&
-	    bp_line_expect_words(line, words, words, "KEYWORD TARGET key=value... [constant]", e) < 0)
+	if (!everywhere && bp_line_expect_words(line, words, words,
+						"KEYWORD TARGET key=value... [constant]", e) < 0)
 		return -1;
 	s.target = everywhere ? NULL : line->word[1];
 	s.node = bp_alloc(model->mesh->nodes, sizeof *s.node);

@@ -17,8 +17,9 @@ static void define_coordinates(struct bp_fe_model *model)
 
 	for (size_t axis = 0; axis < 3; axis++) {
 		struct bp_symbol clash = { .kind = BP_SYMBOL_REFUSED,
-					   .reason = "x, y and z are coordinates here, but an input "
-						     "column, -D or param has that name; rename it" };
+					   .reason =
+						   "x, y and z are coordinates here, but an input "
+						   "column, -D or param has that name; rename it" };
 
 		if (bp_scope_find(model->scope, name[axis]))
 			bp_scope_set(model->spatial_scope, name[axis], clash);
@@ -127,8 +128,8 @@ const char *bp_fe_where(struct bp_fe_model *model, const struct bp_line *line)
 
 const char *bp_fe_file(struct bp_fe_model *model, const char *path, struct bp_error *e)
 {
-	const char *found = bp_fe_keep(
-		model, bp_line_path(&(struct bp_line){ .file = model->path }, path));
+	const char *found =
+		bp_fe_keep(model, bp_line_path(&(struct bp_line){ .file = model->path }, path));
 
 	(void)e;
 	bp_file_note(found);

@@ -14,7 +14,14 @@
 
 #define BP_FE_ABSENT ((unsigned)-1)
 
-enum { BP_FE_FAMILIES = 4, BP_FE_MAX_FIELDS = 16, BP_FE_MAX_CASES = 1000, BP_FE_MAX_OUTPUTS = 5000, BP_FE_MAX_MODES = 200, BP_FE_MAX_LIMITS = 60 };
+enum {
+	BP_FE_FAMILIES = 4,
+	BP_FE_MAX_FIELDS = 16,
+	BP_FE_MAX_CASES = 1000,
+	BP_FE_MAX_OUTPUTS = 5000,
+	BP_FE_MAX_MODES = 200,
+	BP_FE_MAX_LIMITS = 60
+};
 
 extern const struct bp_fe_family *const bp_fe_families[BP_FE_FAMILIES];
 extern const char *const bp_fe_freedom_names[BP_FE_FREEDOMS + 1];
@@ -111,8 +118,8 @@ struct bp_fe_load {
 struct bp_fe_loading {
 	const char *name;
 	struct bp_fe_value *weight; /* of each case */
-	size_t probes, *probe; /* the calls that ask about it */
-	unsigned long long limits; /* bit i: an output needs limit i */
+	size_t probes, *probe;      /* the calls that ask about it */
+	unsigned long long limits;  /* bit i: an output needs limit i */
 };
 
 /* ---- Analysis and outputs ---- */
@@ -144,7 +151,7 @@ struct bp_fe_analysis {
 
 struct bp_fe_call {
 	struct bp_fe_probe probe;
-	size_t first;   /* its slots */
+	size_t first;    /* its slots */
 	bool whole_path; /* it is known only when the analysis has ended */
 };
 
@@ -233,6 +240,9 @@ struct bp_fe_model *bp_fe_model_new(const char *path, const struct bp_header *in
 				    struct bp_scope *scope);
 void *bp_fe_keep(struct bp_fe_model *model, void *memory); /* to be freed with the model */
 const char *bp_fe_where(struct bp_fe_model *model, const struct bp_line *line);
+
+/* read.c: refuses unknown keywords, and adds the params to the scope. */
+int bp_fe_read_params(struct bp_keyfile *file, struct bp_scope *scope, struct bp_error *e);
 
 /* value.c */
 struct bp_fe_value bp_fe_constant(struct bp_fe_model *model, double number);

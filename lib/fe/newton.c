@@ -96,7 +96,8 @@ double bp_fe_distortion(const struct bp_fe_newton *n, const double *u)
 
 	for (size_t index = 0; index < model->elements; index++) {
 		const unsigned *dof = model->dof + model->dof_start[index];
-		size_t dofs = n->row->element[index].dofs, stride = dofs / n->row->element[index].nodes;
+		size_t dofs = n->row->element[index].dofs,
+		       stride = dofs / n->row->element[index].nodes;
 
 		for (size_t i = 0; i < dofs; i++) {
 			double part = 0;

@@ -24,11 +24,11 @@ struct bp_fe_newton {
 	struct bp_fe_row *row;
 	const struct bp_fe_model *model;
 	struct bp_fe_action fixed, growing;
-	double *weight;    /* of each dof's square in a length */
-	double *size;      /* of each element */
+	double *weight; /* of each dof's square in a length */
+	double *size;   /* of each element */
 	double *residual, *rate, *change;
 	double load, reference; /* squared: at the last point, and the largest accepted */
-	size_t point_size; /* in doubles */
+	size_t point_size;      /* in doubles */
 };
 
 void bp_fe_newton_init(struct bp_fe_newton *n, struct bp_fe_row *row);

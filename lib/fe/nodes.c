@@ -107,10 +107,12 @@ int bp_fe_read_element(struct bp_fe_model *model, struct bp_line *line, struct b
 	    bp_line_check_keys(line, e) < 0)
 		return -1;
 	if (bp_fe_parse_id(line->word[1], &id))
-		return bp_line_fail(line, e, "an element starts with the name of its group, not a "
-					     "number: element GROUP NODE...");
+		return bp_line_fail(line, e,
+				    "an element starts with the name of its group, not a "
+				    "number: element GROUP NODE...");
 	if (cell_of[count] == BP_CELL_KINDS)
-		return bp_line_fail(line, e, "an element has 2, 3, 4, 6 or 8 nodes, not %zu", count);
+		return bp_line_fail(line, e, "an element has 2, 3, 4, 6 or 8 nodes, not %zu",
+				    count);
 	for (size_t i = 0; i < count; i++)
 		if (!bp_fe_parse_id(line->word[i + 2], &id) ||
 		    (node[i] = bp_mesh_find_node(model->mesh, id)) == BP_MESH_NONE)
@@ -151,7 +153,8 @@ int bp_fe_measure(struct bp_fe_model *model, struct bp_error *e)
 	double low[3], high[3];
 
 	if (model->mesh->elements == 0)
-		return bp_fail(e, "%s: no elements; add a `mesh` line, or `node` and `element` lines",
+		return bp_fail(e,
+			       "%s: no elements; add a `mesh` line, or `node` and `element` lines",
 			       model->path);
 	model->size = bp_mesh_bounds(model->mesh, low, high);
 	if (!isfinite(model->size))

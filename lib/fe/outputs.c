@@ -130,8 +130,9 @@ int bp_fe_compile_condition(struct bp_fe_model *model, const struct bp_line *lin
 
 	right = sign ? sign + 1 + (sign[1] == '=') : NULL;
 	if (!sign || strpbrk(text, "&|") || find_comparison(right, &(bool){ false }))
-		return bp_line_fail(line, e, "a condition is one comparison, such as "
-					     "(abs(uy(3)) >= 20); combine with min and max");
+		return bp_line_fail(line, e,
+				    "a condition is one comparison, such as "
+				    "(abs(uy(3)) >= 20); combine with min and max");
 	excess = bp_format("%s(%s%.*s) - (%s%s)", *sign == '<' ? "-" : "", enclosed ? "" : "(",
 			   (int)(sign - text), text, right, enclosed ? "" : ")");
 	condition->first_call = model->calls;
@@ -165,8 +166,8 @@ static int cut_loading(struct context *c, char *text, struct bp_error *e)
 int bp_fe_read_output(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
 {
 	struct context c = { .model = model, .where = bp_fe_where(model, line) };
-	char *name,
-		*text = bp_fe_keep(model, bp_strdup(bp_expr_split_name(bp_line_rest(line, 0), &name)));
+	char *name, *text = bp_fe_keep(model,
+				       bp_strdup(bp_expr_split_name(bp_line_rest(line, 0), &name)));
 	struct bp_fe_output output = { .name = bp_fe_keep(model, name) };
 
 	if (!name)

@@ -17,15 +17,11 @@ static const double farthest = 2;
 
 static struct bp_fe_point *point_at(struct bp_fe_path *path, size_t i)
 {
-	struct bp_fe_point *all[POINTS] = { &path->here,
-					    &path->next,
-					    &path->low,
-					    &path->trial,
-					    &path->first,
-					    &path->peak.start,
-					    &path->peak.end,
-					    &path->bifurcation.start,
-					    &path->bifurcation.end };
+	struct bp_fe_point *all[POINTS] = {
+		&path->here,           &path->next,       &path->low,      &path->trial,
+		&path->first,          &path->peak.start, &path->peak.end, &path->bifurcation.start,
+		&path->bifurcation.end
+	};
 
 	return all[i];
 }
@@ -126,7 +122,8 @@ static bool advance(struct bp_fe_path *path)
 			return give_up(path, "no step converged", path->here.factor);
 		if (bp_fe_stop_at_limit(path))
 			break;
-		path->step = fmin(path->step, bp_fe_step_length(path, &path->here, &path->next)) / 2;
+		path->step =
+			fmin(path->step, bp_fe_step_length(path, &path->here, &path->next)) / 2;
 		path->controlled = false;
 	}
 	if (!is_defined(path, &path->next))
@@ -171,7 +168,8 @@ static bool run_stage(struct bp_fe_path *path, double goal, bool constant_stage)
 		if (steps == analysis->steps)
 			return give_up(path, "the steps ran out (see steps=)", path->here.factor);
 		if (steps > 0 && bp_fe_distortion(&path->newton, path->here.u) > bound)
-			return give_up(path, "the deformation grew without a limit", path->here.factor);
+			return give_up(path, "the deformation grew without a limit",
+				       path->here.factor);
 		if (!advance(path))
 			return false;
 		if (isfinite(goal) && path->collapsed)

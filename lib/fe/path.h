@@ -14,16 +14,16 @@ struct bp_fe_suspect {
 
 struct bp_fe_path {
 	struct bp_fe_newton newton;
-	struct bp_fe_point here, next;    /* the ends of the step being taken */
-	struct bp_fe_point low, trial;    /* for searches within it */
-	struct bp_fe_point first;         /* where the first limit is */
+	struct bp_fe_point here, next; /* the ends of the step being taken */
+	struct bp_fe_point low, trial; /* for searches within it */
+	struct bp_fe_point first;      /* where the first limit is */
 	struct bp_fe_suspect peak, bifurcation;
 
-	double goal;        /* the factor at which this stage ends; infinite for a path */
+	double goal; /* the factor at which this stage ends; infinite for a path */
 	bool constant_stage;
-	bool controlled;    /* by load or displacement, until that fails */
-	double step;        /* the length to try next */
-	double longest;     /* a bound on it, for drawing */
+	bool controlled; /* by load or displacement, until that fails */
+	double step;     /* the length to try next */
+	double longest;  /* a bound on it, for drawing */
 	double travelled, first_slope, highest;
 	bool collapsed, at_limit;
 	char ending[200];

@@ -43,8 +43,9 @@ void bp_fe_find_excess(struct bp_fe_path *path, struct bp_fe_point *point)
 	}
 	bp_fe_show_point(path, point);
 	for (size_t i = BP_FE_FIRST_USER; i <= model->limits; i++)
-		point->excess[i] = condition_excess(
-			path->newton.row, i < model->limits ? &model->limit[i] : &model->analysis.until);
+		point->excess[i] = condition_excess(path->newton.row,
+						    i < model->limits ? &model->limit[i]
+								      : &model->analysis.until);
 }
 
 static bool is_rising(const struct bp_fe_path *path, const struct bp_fe_point *point)
@@ -156,9 +157,10 @@ static bool locate(struct bp_fe_path *path, const struct bp_fe_point *start,
 	struct search s = { path, start, end, what, 0, length, 1 / fmax(1, changes) };
 
 	bp_fe_point_copy(&path->newton, &path->low, start);
-	root = bp_root_refine(measure_at, &s,
-			      (struct bp_bracket){ 0, length, measure(&s, start), measure(&s, end) },
-			      precision * (what == PEAK ? 1e3 * length : length + path->travelled));
+	root = bp_root_refine(
+		measure_at, &s,
+		(struct bp_bracket){ 0, length, measure(&s, start), measure(&s, end) },
+		precision * (what == PEAK ? 1e3 * length : length + path->travelled));
 	bp_fe_find_excess(path, end);
 	if (fabs(end->factor - path->low.factor) <= 1e-7 * fabs(end->factor) &&
 	    s.high_length - s.low_length <= 1e-6 * (length + path->travelled))
@@ -168,8 +170,8 @@ static bool locate(struct bp_fe_path *path, const struct bp_fe_point *start,
 
 static bool is_watched(const struct bp_fe_path *path, size_t limit)
 {
-	return isinf(path->goal) && (limit == path->newton.model->limits ||
-				     isnan(path->newton.row->state.limit[limit]));
+	return isinf(path->goal) &&
+	       (limit == path->newton.model->limits || isnan(path->newton.row->state.limit[limit]));
 }
 
 bool bp_fe_stop_at_limit(struct bp_fe_path *path)
@@ -210,7 +212,8 @@ static void watch_softening(struct bp_fe_path *path)
 		suspect_step(path, &path->peak);
 	if (is_stable(path, next))
 		path->bifurcation.stage = BP_FE_NO_SUSPECT;
-	else if (path->newton.model->analysis.large && is_stable(path, here) && is_rising(path, next))
+	else if (path->newton.model->analysis.large && is_stable(path, here) &&
+		 is_rising(path, next))
 		suspect_step(path, &path->bifurcation);
 }
 

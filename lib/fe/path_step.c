@@ -74,12 +74,14 @@ bool bp_fe_first_step(struct bp_fe_path *path)
 	/* Supports that move as one rigid body distort nothing. */
 	distortion = fmax(distortion, 1e-3 / n->model->size);
 	probe = probe_distortion / distortion;
-	path->step = (n->model->nonlinear ? first_plastic_distortion : most_distortion) / distortion;
+	path->step =
+		(n->model->nonlinear ? first_plastic_distortion : most_distortion) / distortion;
 	if (isinf(path->here.slope))
 		return true;
 	bp_fe_predict(n, &path->here, probe, &path->next);
 	if (bp_fe_examine(n, &path->here, &path->next))
-		path->step = fmin(path->step, path->next.negatives ? probe : suggested_step(path, probe));
+		path->step = fmin(path->step,
+				  path->next.negatives ? probe : suggested_step(path, probe));
 	path->travelled = 1e-3 * path->step;
 	return true;
 }

@@ -158,7 +158,8 @@ static int limit(const struct bp_fe_state *state, const struct bp_fe_probe *prob
 	if (probe->kind->variant)
 		*out = state->cause;
 	else
-		*out = probe->count == FIRST_LIMIT ? state->first_limit : state->limit[probe->count];
+		*out = probe->count == FIRST_LIMIT ? state->first_limit
+						   : state->limit[probe->count];
 	if (isnan(*out))
 		return bp_fail(e, "not reached, since %s", bp_fe_path_ending(state->row));
 	return 0;

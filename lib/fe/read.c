@@ -32,7 +32,8 @@ struct keyword {
 static const struct bp_fe_syntax *find_family_keyword(const char *word)
 {
 	for (size_t f = 0; f < BP_FE_FAMILIES; f++)
-		for (const struct bp_fe_syntax *const *s = bp_fe_families[f]->keywords; s && *s; s++)
+		for (const struct bp_fe_syntax *const *s = bp_fe_families[f]->keywords; s && *s;
+		     s++)
 			if (bp_same_keyword(word, (*s)->name))
 				return *s;
 	return NULL;
@@ -92,7 +93,8 @@ static int refuse_keyword(const struct bp_line *line, struct bp_error *e)
 		for (const struct bp_fe_syntax *const *k = family->keywords; k && *k; k++)
 			bp_suggest_offer(&s, (*k)->name);
 		for (const struct bp_fe_section_kind *const *k = family->sections; k && *k; k++)
-			for (const struct bp_fe_load_kind *l = (*k)->loads; l && l->syntax.name; l++)
+			for (const struct bp_fe_load_kind *l = (*k)->loads; l && l->syntax.name;
+			     l++)
 				bp_suggest_offer(&s, l->syntax.name);
 	}
 	bp_suggest_fail(&s, "keyword", e);
@@ -103,7 +105,8 @@ static int need_analysis(struct bp_fe_model *model, struct bp_error *e)
 {
 	if (model->analysis.where)
 		return 0;
-	return bp_fail(e, "%s: no analysis; add `analysis static`, `buckle` or `path`", model->path);
+	return bp_fail(e, "%s: no analysis; add `analysis static`, `buckle` or `path`",
+		       model->path);
 }
 
 /* What follows the lines of each stage. */
@@ -127,20 +130,27 @@ static int read_stages(struct bp_fe_model *model, struct bp_keyfile *file,
 	return 0;
 }
 
+int bp_fe_read_params(struct bp_keyfile *file, struct bp_scope *scope, struct bp_error *e)
+{
+	for (size_t i = 0; i < file->nlines; i++) {
+		const struct keyword *found = find_keyword(file->line[i].word[0]);
+
+		if (!found)
+			return refuse_keyword(&file->line[i], e);
+		if (!found->read && bp_scope_add_param(scope, &file->line[i], e) < 0)
+			return -1;
+	}
+	return 0;
+}
+
 struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const struct bp_header *input,
 				     struct bp_scope *scope, struct bp_error *e)
 {
 	const struct keyword **keyword;
 	struct bp_fe_model *model;
 
-	for (size_t i = 0; i < file->nlines; i++) {
-		struct bp_line *line = &file->line[i];
-		const struct keyword *found = find_keyword(line->word[0]);
-
-		if (!found ? refuse_keyword(line, e) < 0
-			   : !found->read && bp_scope_add_param(scope, line, e) < 0)
-			return NULL;
-	}
+	if (bp_fe_read_params(file, scope, e) < 0)
+		return NULL;
 	model = bp_fe_model_new(file->path, input, scope);
 	keyword = bp_fe_allocate(model, file->nlines, sizeof *keyword, e);
 	for (size_t i = 0; i < file->nlines; i++)

@@ -102,14 +102,15 @@ static int place_nodes(struct bp_fe_row *row, struct bp_error *e)
 	for (size_t i = 0; i < mesh.nodes; i++)
 		for (size_t axis = 0; axis < 3; axis++) {
 			struct bp_fe_value map = model->map[axis];
-			const double *site = row->site[BP_FE_AT_NODES] + sites->of[i] * sites->values;
+			const double *site =
+				row->site[BP_FE_AT_NODES] + sites->of[i] * sites->values;
 
 			row->xyz[i][axis] = !model->mapped[axis]
 						    ? row->base[i][axis]
 						    : (map.spatial ? site : row->values)[map.slot];
 			if (isnan(row->xyz[i][axis]))
-				return bp_fail(e, "%s: the map is undefined at node %zu", model->path,
-					       mesh.node_id[i]);
+				return bp_fail(e, "%s: the map is undefined at node %zu",
+					       model->path, mesh.node_id[i]);
 		}
 	mesh.xyz = row->xyz;
 	for (size_t i = 0; i < mesh.elements; i++)

@@ -32,7 +32,7 @@ struct bp_fe_row {
 	double *cell; /* the slots of expressions */
 	double *values, *previous;
 	double *site[BP_FE_NOWHERE];
-	double **column, *buffer;      /* for spatial formulas, by slot */
+	double **column, *buffer;     /* for spatial formulas, by slot */
 	double (*base)[3], (*xyz)[3]; /* before and after the map; the mesh's own if constant */
 	struct bp_fe_element *element;
 	char *prepared;
@@ -73,7 +73,8 @@ void bp_fe_add_action(const struct bp_fe_row *row, const struct bp_fe_load *load
 /* Sets the action to a part of the state's loading, at a factor of 1. */
 int bp_fe_find_action(const struct bp_fe_row *row, enum bp_fe_part part,
 		      struct bp_fe_action *action, struct bp_error *e);
-int bp_fe_check_action(const struct bp_fe_model *model, const struct bp_fe_action *action, struct bp_error *e);
+int bp_fe_check_action(const struct bp_fe_model *model, const struct bp_fe_action *action,
+		       struct bp_error *e);
 /* What multiplies a load in this state. */
 double bp_fe_load_weight(const struct bp_fe_state *state, const struct bp_fe_load *load);
 bool bp_fe_amount_varies(const struct bp_fe_model *model, struct bp_fe_value amount);

@@ -196,8 +196,9 @@ static int select_where(struct bp_fe_model *model, const struct bp_line *line, b
 	if (count > 0 && input[count - 1] >= model->input->nslots + 3)
 		status = bp_fail(e, "a node set cannot depend on a field");
 	else if (depends_on_row(model, condition) && strpbrk(text, "<>"))
-		status = bp_fail(e, "with < or > on values that vary, the set could change from row "
-				    "to row; list its nodes, or move them with `map`");
+		status =
+			bp_fail(e, "with < or > on values that vary, the set could change from row "
+				   "to row; list its nodes, or move them with `map`");
 	for (unsigned trial = 0; status == 0 && trial < 2; trial++)
 		status = select_in_trial(model, condition, trial, member, e);
 	bp_expr_free(condition);
@@ -228,13 +229,13 @@ int bp_fe_read_set(struct bp_fe_model *model, struct bp_line *line, struct bp_er
 	int status;
 
 	if (line->nwords < 3 || bp_fe_parse_id(line->word[1], &id))
-		return bp_line_fail(line, e,
-				    "expected `nodes NAME where CONDITION` or `nodes NAME NODES...`");
+		return bp_line_fail(
+			line, e, "expected `nodes NAME where CONDITION` or `nodes NAME NODES...`");
 	if (find_set(model, line->word[1]) || bp_mesh_find_group(model->mesh, line->word[1]))
 		return bp_line_fail(line, e, "there is already a set or group '%s'", line->word[1]);
 	member = bp_alloc(model->mesh->nodes, sizeof *member);
-	status = (bp_same_keyword(line->word[2], "where") ? select_where : select_listed)(model, line,
-											  member, e);
+	status = (bp_same_keyword(line->word[2], "where") ? select_where
+							  : select_listed)(model, line, member, e);
 	if (status == 0 && add_set(model, line->word[1], member)->count == 0)
 		status = bp_fail(e, "no node is in the set '%s'", line->word[1]);
 	free(member);

@@ -78,7 +78,8 @@ static void find_sites(struct bp_fe_model *model, enum bp_fe_place place)
 	struct bp_fe_sites *sites = &model->sites[place];
 	size_t places = count_places(model, place);
 
-	for (size_t f = 0; f < model->fields && (sites->values || place == BP_FE_AT_ELEMENTS); f++) {
+	for (size_t f = 0; f < model->fields && (sites->values || place == BP_FE_AT_ELEMENTS);
+	     f++) {
 		sites->point[f] = bp_fe_allocate(model, places, sizeof(unsigned), NULL);
 		bp_fe_nearest_points(&model->field[f], places, place_xyz(model, place),
 				     sites->point[f]);
@@ -137,8 +138,9 @@ static void find_kins(struct bp_fe_model *model)
 
 		for (size_t n = 1; n < nodes; n++)
 			for (size_t axis = 0; axis < 3; axis++)
-				key[n][axis] = on_grid(
-					model, model->mesh->xyz[element->node[n]][axis] - origin[axis]);
+				key[n][axis] =
+					on_grid(model, model->mesh->xyz[element->node[n]][axis] -
+							       origin[axis]);
 		model->kin_of[i] = (unsigned)bp_map_add(known, key, nodes * sizeof *key);
 		join(model, &model->kin, &model->kins, model->kin_of[i], i,
 		     element->section->prepared_size);

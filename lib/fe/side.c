@@ -8,9 +8,9 @@
 #include "base/suggest.h"
 
 static const char *const node_columns[] = {
-	"node", "x",  "y",          "z",          "ux",         "uy",          "uz",          "rx",
-	"ry",   "rz", "reaction_x", "reaction_y", "reaction_z", "reaction_mx", "reaction_my", "reaction_mz",
-	NULL
+	"node",       "x",           "y",           "z",           "ux",         "uy",
+	"uz",         "rx",          "ry",          "rz",          "reaction_x", "reaction_y",
+	"reaction_z", "reaction_mx", "reaction_my", "reaction_mz", NULL
 };
 
 static int add_columns(struct bp_header *header, const char *const *name, struct bp_error *e)
@@ -28,11 +28,13 @@ static int open_path(struct bp_fe_side *side, const struct bp_fe_model *model, s
 	if (!model->analysis.iterative)
 		return bp_fail(e, "%s: a linear analysis has no path", model->analysis.where);
 	add_columns(side->header, (const char *const[]){ "step", "factor", NULL }, e);
-	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs; o++) {
-		bool clashes = bp_header_find(side->header, o->name) || strcmp(o->name, "limit") == 0;
+	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs;
+	     o++) {
+		bool clashes =
+			bp_header_find(side->header, o->name) || strcmp(o->name, "limit") == 0;
 		char *name = bp_format("%s%s", clashes ? "output_" : "", o->name);
-		ptrdiff_t slot =
-			bp_header_add(side->header, name, o->vector ? BP_VECTOR : BP_NUMBER, o->width, e);
+		ptrdiff_t slot = bp_header_add(side->header, name,
+					       o->vector ? BP_VECTOR : BP_NUMBER, o->width, e);
 
 		free(name);
 		if (slot < 0)

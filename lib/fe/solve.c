@@ -37,8 +37,8 @@ static int check_outputs(const struct bp_fe_row *row, const double *output, stru
 		for (size_t i = 0; i < o->width; i++) {
 			if (!isnan(*output++))
 				continue;
-			for (size_t k = 0; model->sites[BP_FE_AT_ELEMENTS].values && k < model->elements;
-			     k++)
+			for (size_t k = 0;
+			     model->sites[BP_FE_AT_ELEMENTS].values && k < model->elements; k++)
 				if (bp_fe_check_site(row, k, BP_FE_STRENGTH, e) < 0)
 					return -1;
 			return bp_fail(e, "%s: the output %s is undefined", model->path, o->name);

@@ -86,7 +86,8 @@ const double *bp_fe_reactions(const struct bp_fe_state *state)
 		bp_fe_add_action(row, load, bp_fe_load_weight(state, load), BP_FE_ALL_AMOUNTS,
 				 &row->action);
 	for (size_t i = model->equations; i < model->dofs; i++)
-		row->reaction[i] = (state->internal ? state->internal[i] : 0) - row->action.force[i];
+		row->reaction[i] =
+			(state->internal ? state->internal[i] : 0) - row->action.force[i];
 	for (size_t i = 0; !state->internal && i < model->supported; i++)
 		add_elastic_forces(state, model->supported_element[i], row->reaction);
 	row->reactions_known = true;
@@ -109,7 +110,8 @@ void bp_fe_evaluate_outputs(struct bp_fe_row *row, double *output)
 {
 	const struct bp_fe_model *model = row->model;
 
-	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs; o++) {
+	for (const struct bp_fe_output *o = model->output; o < model->output + model->outputs;
+	     o++) {
 		bp_expr_eval_row(o->expr, row->cell, output);
 		memcpy(row->cell + o->first, output, o->width * sizeof *output);
 		output += o->width;

@@ -25,12 +25,14 @@
 		"interaction", .role = BP_FE_STRENGTH                                              \
 	}
 
-static const struct bp_fe_key elastic_keys[] = { MODULUS("E"), { "nu" }, DENSITY, STRENGTHS, { 0 } };
-
-static const struct bp_fe_key orthotropic_keys[] = {
-	MODULUS("E1"), MODULUS("E2"), { "nu12" }, MODULUS("G12"), MODULUS("G13"), MODULUS("G23"),
-	MODULUS("E3"), { "nu13" },    { "nu23" }, DENSITY,        STRENGTHS,      { 0 }
+static const struct bp_fe_key elastic_keys[] = {
+	MODULUS("E"), { "nu" }, DENSITY, STRENGTHS, { 0 }
 };
+
+static const struct bp_fe_key orthotropic_keys[] = { MODULUS("E1"),  MODULUS("E2"),  { "nu12" },
+						     MODULUS("G12"), MODULUS("G13"), MODULUS("G23"),
+						     MODULUS("E3"),  { "nu13" },     { "nu23" },
+						     DENSITY,        STRENGTHS,      { 0 } };
 
 static const struct bp_fe_key plastic_keys[] = {
 	MODULUS("E"), MODULUS("fy"), { "K", .range = BP_FE_NOT_NEGATIVE }, { "nu" }, DENSITY, { 0 }
@@ -106,7 +108,8 @@ static int read_setting(struct bp_fe_model *model, struct bp_line *line, const c
 		setting->choice = (int)choice;
 		return 0;
 	case BP_FE_MATERIAL:
-		if (setting->given && find_material(model, setting->text, &setting->material, e) < 0)
+		if (setting->given &&
+		    find_material(model, setting->text, &setting->material, e) < 0)
 			return bp_line_fail_in(line, e);
 		return 0;
 	default:
@@ -178,8 +181,8 @@ int bp_fe_read_material(struct bp_fe_model *model, struct bp_line *line, struct 
 		return -1;
 	number = bp_map_add(model->material_names, line->word[1], strlen(line->word[1]));
 	if (number < count)
-		return bp_line_fail(line, e, "material '%s' is already defined at %s", line->word[1],
-				    model->material[number]->where);
+		return bp_line_fail(line, e, "material '%s' is already defined at %s",
+				    line->word[1], model->material[number]->where);
 	model->material = bp_grow(model->material, count, sizeof *model->material);
 	model->material[count] = material;
 	return 0;

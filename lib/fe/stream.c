@@ -85,7 +85,8 @@ static void solve_range(void *context, size_t first, size_t count, size_t worker
 
 	if (!w->row) {
 		w->row = bp_fe_row_new(model);
-		w->input = bp_alloc_aligned(model->input->nslots + model->output_slots, sizeof(double));
+		w->input = bp_alloc_aligned(model->input->nslots + model->output_slots,
+					    sizeof(double));
 		w->output = w->input + model->input->nslots;
 	}
 	for (size_t i = first; i < first + count && !job->stopped; i++)
@@ -99,7 +100,8 @@ static void write_lines(struct job *job)
 
 	for (size_t i = 0; i < job->rows.nrows * stream->sides; i++) {
 		if (job->lines[i]->rows.nrows > 0)
-			bp_must(bp_write(stream->writer[i % stream->sides], &job->lines[i]->rows, &e),
+			bp_must(bp_write(stream->writer[i % stream->sides], &job->lines[i]->rows,
+					 &e),
 				&e);
 		bp_table_free(job->lines[i]);
 	}

@@ -23,8 +23,8 @@ struct bp_fe_stress_stiffness {
 	const struct bp_fe_row *row;
 	size_t panels;
 	struct panel *panel;
-	double *x, *y;   /* over all dofs, and one more */
-	double *unit;    /* [dof][entry], for one kin */
+	double *x, *y; /* over all dofs, and one more */
+	double *unit;  /* [dof][entry], for one kin */
 	size_t unit_kin;
 };
 
@@ -128,14 +128,16 @@ static void form_from_units(struct bp_fe_stress_stiffness *kg, struct panel *pan
 		double unit[BP_FE_MAX_DOFS] = { 0 };
 
 		unit[i] = 1;
-		form_packed(&kg->row->element[model->kin[kin].example], unit, kg->unit + i * size, 1);
+		form_packed(&kg->row->element[model->kin[kin].example], unit, kg->unit + i * size,
+			    1);
 	}
 	kg->unit_kin = kin;
 	for (size_t i = 0; i < n; i++)
 		for (size_t lane = first; lane < end; lane++)
 			local[i][lane] = u[panel->dof[i][lane]];
-	cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (int)size, (int)(end - first), (int)n, 1,
-		    kg->unit, (int)size, &local[0][first], LANES, 0, &panel->entry[0][first], LANES);
+	cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (int)size, (int)(end - first), (int)n,
+		    1, kg->unit, (int)size, &local[0][first], LANES, 0, &panel->entry[0][first],
+		    LANES);
 }
 
 static void form_panel(struct bp_fe_stress_stiffness *kg, struct panel *panel, const double *u)

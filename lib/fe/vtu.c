@@ -12,6 +12,7 @@ struct writer {
 	FILE *out;
 	struct bp_fe_row *row;
 	const struct bp_fe_model *model;
+	size_t cells, *cell; /* the elements that are drawn */
 	double *buffer;
 };
 
@@ -110,8 +111,8 @@ static void put_field(struct writer *w, const struct bp_fe_field_kind *field)
 {
 	bool defined = false;
 
-	for (size_t i = 0; i < w->model->elements; i++) {
-		const struct bp_fe_element *element = &w->row->element[i];
+	for (size_t i = 0; i < w->cells; i++) {
+		const struct bp_fe_element *element = &w->row->element[w->cell[i]];
 		const struct bp_fe_field_kind *own = same_field(element->section->family, field);
 		double *out = w->buffer + i * field->width;
 
@@ -122,23 +123,23 @@ static void put_field(struct writer *w, const struct bp_fe_field_kind *field)
 		defined |= !isnan(*out);
 	}
 	if (defined)
-		put_array(w, "Float64", field->name, w->model->elements, field->width);
+		put_array(w, "Float64", field->name, w->cells, field->width);
 }
 
 static void put_cell_data(struct writer *w)
 {
 	const struct bp_fe_model *model = w->model;
 
-	for (size_t i = 0; i < model->elements; i++)
-		w->buffer[i] = (double)model->element[i].id;
-	put_array(w, "Int64", "element", model->elements, 1);
+	for (size_t i = 0; i < w->cells; i++)
+		w->buffer[i] = (double)model->element[w->cell[i]].id;
+	put_array(w, "Int64", "element", w->cells, 1);
 	for (size_t c = 0; c < model->field_columns; c++) {
 		const struct bp_fe_field_column *column = &model->field_column[c];
 		const unsigned *point = model->sites[BP_FE_AT_ELEMENTS].point[column->field];
 
-		for (size_t i = 0; i < model->elements; i++)
-			w->buffer[i] = w->row->cell[column->first + point[i]];
-		put_array(w, "Float64", column->name, model->elements, 1);
+		for (size_t i = 0; i < w->cells; i++)
+			w->buffer[i] = w->row->cell[column->first + point[w->cell[i]]];
+		put_array(w, "Float64", column->name, w->cells, 1);
 	}
 	for (size_t f = 0; f < BP_FE_FAMILIES; f++)
 		for (const struct bp_fe_field_kind *field = bp_fe_families[f]->fields;
@@ -157,17 +158,26 @@ static void put_cells(struct writer *w)
 	const struct bp_fe_model *model = w->model;
 	size_t count = 0;
 
-	for (size_t i = 0; i < model->elements; i++)
-		for (size_t n = 0; n < w->row->element[i].nodes; n++)
-			w->buffer[count++] = (double)model->element[i].node[n];
+	for (size_t i = 0; i < w->cells; i++)
+		for (size_t n = 0; n < w->row->element[w->cell[i]].nodes; n++)
+			w->buffer[count++] = (double)model->element[w->cell[i]].node[n];
 	put_array(w, "Int64", "connectivity", count, 1);
 	count = 0;
-	for (size_t i = 0; i < model->elements; i++)
-		w->buffer[i] = (double)(count += w->row->element[i].nodes);
-	put_array(w, "Int64", "offsets", model->elements, 1);
-	for (size_t i = 0; i < model->elements; i++)
-		w->buffer[i] = bp_cell_kinds[model->element[i].cell].vtk;
-	put_array(w, "UInt8", "types", model->elements, 1);
+	for (size_t i = 0; i < w->cells; i++)
+		w->buffer[i] = (double)(count += w->row->element[w->cell[i]].nodes);
+	put_array(w, "Int64", "offsets", w->cells, 1);
+	for (size_t i = 0; i < w->cells; i++)
+		w->buffer[i] = bp_cell_kinds[model->element[w->cell[i]].cell].vtk;
+	put_array(w, "UInt8", "types", w->cells, 1);
+}
+
+/* An embedded bar has the nodes of its host, and would only hide it. */
+static void choose_cells(struct writer *w)
+{
+	w->cell = bp_alloc(w->model->elements, sizeof *w->cell);
+	for (size_t i = 0; i < w->model->elements; i++)
+		if (!w->model->element[i].detail || w->model->element[i].cell == BP_LINE2)
+			w->cell[w->cells++] = i;
 }
 
 int bp_fe_write_vtu(struct bp_fe_row *row, const char *path, struct bp_error *e)
@@ -180,12 +190,14 @@ int bp_fe_write_vtu(struct bp_fe_row *row, const char *path, struct bp_error *e)
 	if (!output)
 		return -1;
 	w.out = bp_output_stream(output);
-	w.buffer = bp_alloc(3 * nodes + BP_FE_MAX_COLUMNS * model->elements, sizeof *w.buffer);
+	choose_cells(&w);
+	w.buffer = bp_alloc(3 * nodes + BP_FE_MAX_COLUMNS * w.cells, sizeof *w.buffer);
 	fprintf(w.out,
 		"<?xml version=\"1.0\"?>\n"
 		"<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n"
-		"<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n",
-		nodes, model->elements);
+		"<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" "
+		"NumberOfCells=\"%zu\">\n<Points>\n",
+		nodes, w.cells);
 	memcpy(w.buffer, row->xyz, nodes * sizeof *row->xyz);
 	put_array(&w, "Float64", "Points", nodes, 3);
 	fputs("</Points>\n<Cells>\n", w.out);
@@ -196,5 +208,6 @@ int bp_fe_write_vtu(struct bp_fe_row *row, const char *path, struct bp_error *e)
 	put_cell_data(&w);
 	fputs("</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", w.out);
 	free(w.buffer);
+	free(w.cell);
 	return bp_output_commit(output, e);
 }

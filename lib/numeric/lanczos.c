@@ -15,12 +15,12 @@ static const double negligible = 1e-9;
 
 struct bp_lanczos {
 	size_t n, capacity;
-	size_t count;       /* vectors whose column of h is known; one more is waiting */
-	double *v, *bv;     /* the basis, and B times it: capacity + 1 columns */
-	double *h;          /* V' A V, lower triangle by rows */
-	double *ritz, *s;   /* its eigenvalues, rising, and their vectors */
+	size_t count;     /* vectors whose column of h is known; one more is waiting */
+	double *v, *bv;   /* the basis, and B times it: capacity + 1 columns */
+	double *h;        /* V' A V, lower triangle by rows */
+	double *ritz, *s; /* its eigenvalues, rising, and their vectors */
 	double *work;
-	double beta;        /* the coupling to the waiting vector */
+	double beta; /* the coupling to the waiting vector */
 	uint64_t seed;
 };
 

@@ -80,7 +80,8 @@ static void visit_pairs(const struct plan *plan, size_t *next, struct pair *pair
 				int column = (a < b) == graph->indefinite ? b : a;
 
 				if (pairs)
-					pairs[next[column]++] = (struct pair){ a + b - column, index };
+					pairs[next[column]++] =
+						(struct pair){ a + b - column, index };
 				else
 					next[column + 1]++;
 			}

@@ -210,12 +210,14 @@ static struct item *list_items(const struct bp_graph *graph)
 
 	for (size_t i = 0; i < graph->elements; i++)
 		for (size_t axis = 0; axis < 3; axis++)
-			size = fmax(size, fabs(graph->centroid[i][axis] - graph->centroid[0][axis]));
+			size = fmax(size,
+				    fabs(graph->centroid[i][axis] - graph->centroid[0][axis]));
 	for (size_t i = 0; i < graph->elements; i++) {
 		item[i].element = i;
 		for (size_t axis = 0; axis < 3; axis++)
-			item[i].at[axis] = llround(
-				(graph->centroid[i][axis] - graph->centroid[0][axis]) / size * 0x1p26);
+			item[i].at[axis] =
+				llround((graph->centroid[i][axis] - graph->centroid[0][axis]) /
+					size * 0x1p26);
 	}
 	return item;
 }

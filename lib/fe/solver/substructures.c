@@ -12,10 +12,10 @@ enum { BATCH = 64 }; /* copies solved together */
 
 struct matrix {
 	const struct bp_dissection *plan;
-	double **kin;      /* element matrices */
-	bool *have;        /* which of them are in */
-	double **front;    /* column-major; the lower triangle is used */
-	double *batch;/* a batch of copies */
+	double **kin;   /* element matrices */
+	bool *have;     /* which of them are in */
+	double **front; /* column-major; the lower triangle is used */
+	double *batch;  /* a batch of copies */
 };
 
 static void *make_plan(const struct bp_graph *graph, double budget, double *cost)
@@ -134,8 +134,8 @@ static int eliminate(const struct bp_front *front, double *a)
 
 	if (info != 0 || outer == 0)
 		return info;
-	cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, outer, inner, 1,
-		    a, size, a + inner, size);
+	cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, outer, inner,
+		    1, a, size, a + inner, size);
 	cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, outer, inner, -1, a + inner, size, 1,
 		    a + front->inner * (front->size + 1), size);
 	return 0;
@@ -190,8 +190,9 @@ static void couple(const struct bp_front *front, const double *a, enum CBLAS_TRA
 	double *from = down ? x : x + inner, *to = down ? x + inner : x;
 
 	if (outer > 0 && count > 2)
-		cblas_dgemm(CblasColMajor, transpose, CblasNoTrans, down ? outer : inner, (int)count,
-			    down ? inner : outer, -1, a + inner, size, from, size, 1, to, size);
+		cblas_dgemm(CblasColMajor, transpose, CblasNoTrans, down ? outer : inner,
+			    (int)count, down ? inner : outer, -1, a + inner, size, from, size, 1,
+			    to, size);
 	for (size_t i = 0; outer > 0 && count <= 2 && i < count; i++)
 		cblas_dgemv(CblasColMajor, transpose, outer, inner, -1, a + inner, size,
 			    from + i * front->size, 1, 1, to + i * front->size, 1);
@@ -245,6 +246,6 @@ static void solve(void *opaque, double *b)
 	}
 }
 
-const struct bp_solver_kind bp_substructures = { "substructures", make_plan, free_plan,
-						 create,          destroy,   clear,
-						 add,             factor,    solve };
+const struct bp_solver_kind bp_substructures = {
+	"substructures", make_plan, free_plan, create, destroy, clear, add, factor, solve
+};
