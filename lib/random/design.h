@@ -9,6 +9,9 @@
 
 #include "base/error.h"
 
+/* Set in the header of a table that repeats one sample for each row of parameters. */
+#define BP_ATTRIBUTE_SWEEP "sweep"
+
 /* How the rows of a design may be used to estimate a probability. */
 enum bp_design_class {
 	BP_DESIGN_INDEPENDENT, /* random */

@@ -73,6 +73,8 @@ BP_VECTORISED static void gumbel_chunk(size_t n, const double *u, double *y)
 	double tail[BP_CHUNK], p[BP_CHUNK], score[BP_CHUNK];
 	long far = 0;
 
+	if (n == 0)
+		return;
 #pragma omp simd reduction(| : far)
 	for (size_t i = 0; i < n; i++) {
 		score[i] = u[i];

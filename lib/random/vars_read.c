@@ -59,10 +59,10 @@ static int resolve(void *context, const char *name, size_t narguments, const cha
 	(void)e;
 	if (argument)
 		return 0;
-	*symbol =
-		(struct bp_symbol){ .kind = BP_SYMBOL_NUMBER,
-				    .first = add_param(context, name, (struct bp_param_line){ 0 }),
-				    .width = 1 };
+	*symbol = (struct bp_symbol){ .kind = BP_SYMBOL_NUMBER,
+				      .first = add_param(context, name,
+							 (struct bp_param_line){ .value = NULL }),
+				      .width = 1 };
 	return 1;
 }
 

@@ -1,0 +1,163 @@
+/* bp-dist: fits laws to measured values, or describes a variables file. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/cli.h"
+#include "base/number.h"
+#include "base/output.h"
+#include "random/describe.h"
+#include "random/ranking.h"
+#include "table/writer.h"
+
+static const struct bp_option options[] = {
+	{ 'c', "columns", "NAMES", "the columns to fit (default: all that hold numbers)" },
+	{ 'l', "laws", "NAMES", "the laws to try (default: all that suit the data)" },
+	{ 0, "rank", "BY", "bic (default), aic, ks or ad" },
+	{ 0, "lower", "X", "the lower end of the beta law (default 0)" },
+	{ 0, "upper", "X", "its upper end (default 1)" },
+	{ 0, "bootstrap", "N", "test each fit on N simulated samples, for a p-value" },
+	{ 's', "seed", "SEED", "of those samples (default 1)" },
+	{ 0, "vars", "FILE", "write the best laws as a variables file (- for standard output)" },
+	{ 0, "correlate", NULL, "put the columns' copula in that file too" },
+	{ 'd', "describe", NULL, "the operand is a variables file (the default for NAME.vars)" },
+	{ 0, "quantiles", "P,P...", "in a description (default 0.01,0.05,0.5,0.95,0.99)" },
+	{ 0, "correlations", NULL, "describe the correlations instead of the laws" },
+	{ 0 },
+};
+
+static const struct bp_tool tool = {
+	.name = "bp-dist",
+	.usage = "[options] [file]\n       bp-dist [--describe] [options] vars",
+	.summary = "Fits and ranks laws on measured columns, or describes a variables file.",
+	.common = BP_READS | BP_WRITES | BP_DEFINES,
+	.options = { options },
+	.most_operands = 1,
+};
+
+static void write_and_free(struct bp_table *table, const struct bp_args *args)
+{
+	struct bp_error e;
+	struct bp_writer *out = bp_must_have(bp_writer_main(args, table->header, false, &e), &e);
+
+	bp_must(bp_write(out, &table->rows, &e), &e);
+	bp_must(bp_writer_finish(out, &e), &e);
+	bp_table_free(table);
+}
+
+static double *read_probabilities(const char *text, size_t *count)
+{
+	struct bp_strings list = { 0 };
+
+	bp_strings_split(&list, text, ',');
+
+	double *p = bp_alloc(list.count, sizeof *p);
+
+	for (size_t k = 0; k < list.count; k++)
+		if (!bp_number_parse(list.item[k], &p[k]) || !(p[k] > 0 && p[k] < 1))
+			bp_misuse("--quantiles takes numbers between 0 and 1, not '%s'",
+				  list.item[k]);
+	*count = list.count;
+	bp_strings_free(&list);
+	return p;
+}
+
+static void describe(struct bp_args *args, const char *path)
+{
+	const char *usual = "0.01,0.05,0.5,0.95,0.99";
+	const bool pairs = bp_args_flag(args, "correlations");
+	size_t count;
+	double *p =
+		read_probabilities(pairs ? usual : bp_args_text(args, "quantiles", usual), &count);
+	struct bp_error e;
+
+	bp_args_refuse_unused(args, "in this description");
+
+	struct bp_vars *vars = bp_must_have(bp_vars_open(path ? path : "-", args, &e), &e);
+
+	bp_args_refuse_unused_defines(args);
+	bp_must(bp_vars_bind(vars, &e), &e);
+	write_and_free(pairs ? bp_vars_correlations(vars)
+			     : bp_must_have(bp_vars_describe(vars, count, p, &e), &e),
+		       args);
+	bp_vars_free(vars);
+	free(p);
+}
+
+static struct bp_ranking_spec read_spec(struct bp_args *args)
+{
+	static const char *const criteria[] = { "bic", "aic", "ks", "ad", NULL };
+	struct bp_error e;
+	struct bp_ranking_spec spec = {
+		.criterion = (enum bp_criterion)bp_args_choice(args, "rank", criteria, BP_BY_BIC),
+		.lower = bp_args_number(args, "lower", 0, -1e300, 1e300),
+		.upper = bp_args_number(args, "upper", 1, -1e300, 1e300),
+		.bootstrap = bp_args_count(args, "bootstrap", 0, 9, 1000000),
+	};
+
+	if (spec.bootstrap)
+		spec.seed = bp_args_count(args, "seed", 1, 0, UINT64_MAX);
+	if (!(spec.lower < spec.upper))
+		bp_misuse("--lower must be below --upper");
+	if (bp_args_flag(args, "columns"))
+		bp_strings_split(&spec.columns, bp_args_text(args, "columns", ""), ',');
+	if (bp_args_flag(args, "laws"))
+		bp_strings_split(&spec.laws, bp_args_text(args, "laws", ""), ',');
+	for (size_t k = 0; k < spec.laws.count; k++)
+		if (!bp_fit_kind(spec.laws.item[k], &e))
+			bp_misuse("%s", e.text);
+	return spec;
+}
+
+static void write_vars(const struct bp_ranking *ranking, const char *path, bool correlated)
+{
+	struct bp_error e;
+	char *text = bp_must_have(bp_ranking_vars(ranking, correlated, &e), &e);
+
+	bp_must(bp_output_save(path, text, strlen(text), &e), &e);
+	for (size_t k = 0; k < ranking->ncolumns; k++)
+		if (ranking->column[k].fit->kind->hugs_data)
+			bp_warn("%s: the %s law ends at about the extremes measured, and so allows "
+				"nothing worse; --laws chooses others",
+				ranking->column[k].name, ranking->column[k].fit->kind->name);
+	free(text);
+}
+
+static void fit(struct bp_args *args, const char *path)
+{
+	struct bp_ranking_spec spec = read_spec(args);
+	const bool only_vars = args->output && bp_has_extension(args->output, ".vars");
+	const char *vars = only_vars ? args->output : bp_args_text(args, "vars", NULL);
+	const bool correlated = vars && bp_args_flag(args, "correlate");
+	struct bp_ranking ranking;
+	struct bp_error e;
+
+	bp_args_refuse_unused(args,
+			      "in this fit: --seed goes with --bootstrap, --correlate with --vars");
+	bp_args_refuse_unused_defines(args);
+
+	struct bp_table *data = bp_must_have(bp_table_load(path, &args->read, &e), &e);
+
+	if (bp_rank_laws(data, &spec, &ranking, &e) < 0)
+		bp_die("%s: %s", path ? path : "standard input", e.text);
+	if (vars)
+		write_vars(&ranking, vars, correlated);
+	if (!only_vars && (!vars || strcmp(vars, "-") != 0 || args->output))
+		write_and_free(bp_ranking_table(&ranking, spec.bootstrap), args);
+	bp_ranking_clear(&ranking);
+	bp_table_free(data);
+	bp_strings_free(&spec.columns);
+	bp_strings_free(&spec.laws);
+}
+
+int main(int argc, char **argv)
+{
+	struct bp_args *args = bp_args_parse(&tool, argc, argv);
+	const char *path = bp_args_operand(args, 0);
+
+	if (bp_args_flag(args, "describe") || (path && bp_has_extension(path, ".vars")))
+		describe(args, path);
+	else
+		fit(args, path);
+	return 0;
+}

@@ -1,0 +1,200 @@
+/* bp-pf: the probability of failure from a stream of samples. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/cli.h"
+#include "base/words.h"
+#include "filter/bind.h"
+#include "random/design.h"
+#include "reliability/count_stream.h"
+#include "table/reader.h"
+
+static const struct bp_option options[] = {
+	{ 'g', "limit-state", "[NAME=]EXPR", "fails where it is <= 0 (default: the column g)",
+	  true },
+	{ 0, "system", "KIND", "series (default), parallel, or as in 'a & b | c'" },
+	{ 0, "given", "EXPR", "count only the rows where this holds" },
+	{ 'w', "weight", "EXPR", "each row's likelihood ratio" },
+	{ 0, "normalize", NULL, "divide by the sum of the weights, not by the number of rows" },
+	{ 0, "by", "COLUMNS", "one result for each value of these columns" },
+	{ 0, "design", "METHOD", "how the rows were sampled, which only binary input records" },
+	{ 0, "trace", "FILE", "write the running estimate" },
+	{ 0, "merge", NULL, "pool files of earlier results, such as those of shards" },
+	{ 0 },
+};
+
+static const struct bp_tool tool = {
+	.name = "bp-pf",
+	.usage = "[options] [file]\n       bp-pf --merge [--by columns] [file ...]",
+	.summary = "Counts the rows that fail, and gives pf, beta and a 95 % interval.",
+	.common = BP_READS | BP_WRITES | BP_DEFINES,
+	.options = { options },
+	.most_operands = SIZE_MAX,
+};
+
+static struct bp_system *read_system(struct bp_args *args)
+{
+	const char *limit_states[BP_SYSTEM_MAX_MODES + 1];
+	struct bp_error e;
+	size_t count = 0;
+
+	while (count <= BP_SYSTEM_MAX_MODES &&
+	       (limit_states[count] = bp_args_each(args, "limit-state", count)))
+		count++;
+
+	struct bp_system *system =
+		bp_system_new(limit_states, count, bp_args_text(args, "system", NULL), &e);
+
+	if (!system)
+		bp_misuse("%s", e.text);
+	return system;
+}
+
+static void follow_design(struct bp_args *args, const struct bp_header *input, bool grouped,
+			  struct bp_count_rules *rules)
+{
+	struct bp_error e;
+	const char *stated = bp_args_text(args, "design", NULL);
+	const char *name = stated ? stated : bp_header_get(input, BP_ATTRIBUTE_DESIGN);
+	const struct bp_design_method *method = bp_design_method(name ? name : "random", &e);
+
+	if (!method && stated)
+		bp_misuse("%s", e.text);
+	if (!method || method->class == BP_DESIGN_PLAN)
+		bp_die("the rows come from the design '%s', which is no random sample: counting "
+		       "them gives no probability",
+		       name);
+	if (method->flags & BP_DESIGN_BIASED)
+		bp_warn("a %s design pushes rows apart, which biases pf; use lhs or sobol", name);
+	if (!grouped && bp_header_get(input, BP_ATTRIBUTE_SWEEP))
+		bp_warn("the rows repeat one sample for each row of parameters; without --by they "
+			"are pooled, and the interval is too narrow if there were several");
+	rules->twinned =
+		method->class == BP_DESIGN_PAIRED && bp_header_get(input, BP_ATTRIBUTE_REARRANGED);
+	rules->paired = method->class == BP_DESIGN_PAIRED && !rules->twinned;
+}
+
+static struct bp_writer *start(struct bp_args *args, const struct bp_count_table *table,
+			       const char *trace, const struct bp_header *input)
+{
+	struct bp_error e;
+	struct bp_header *header = bp_must_have(bp_count_table_header(table, trace, &e), &e);
+
+	if (input)
+		bp_header_inherit(header, input);
+
+	struct bp_writer *out = trace ? bp_writer_open(trace, args, header, &e)
+				      : bp_writer_main(args, header, false, &e);
+
+	bp_header_free(header);
+	return bp_must_have(out, &e);
+}
+
+static void count_all(struct bp_count_stream *stream, struct bp_reader *in,
+		      struct bp_count_table *table, struct bp_writer *trace)
+{
+	const size_t words = bp_words_mark();
+	struct bp_error e;
+	struct bp_block rows;
+
+	while (bp_must(bp_read(in, &rows, &e), &e)) {
+		bp_must(bp_count_stream_add(stream, &rows, table, trace, &e), &e);
+		bp_words_release(words);
+	}
+	bp_must(bp_count_stream_end_trace(table, trace, &e), &e);
+	bp_must(bp_writer_finish(trace, &e), &e);
+}
+
+/* Returns the input, at its end. */
+static struct bp_reader *count_rows(struct bp_args *args, struct bp_count_table *table)
+{
+	struct bp_error e;
+	struct bp_system *system = read_system(args);
+	struct bp_count_spec spec = { system, bp_args_text(args, "given", NULL),
+				      bp_args_text(args, "weight", NULL) };
+	const char *trace = bp_args_text(args, "trace", NULL);
+
+	if (args->noperands > 1)
+		bp_misuse("it reads one file of samples; join several with bp-cat, or see --merge");
+	spec.rules.modes = system->modes > 1 ? system->modes : 0;
+	spec.rules.normalised = spec.weight && bp_args_flag(args, "normalize");
+	bp_args_flag(args, "design");
+	bp_args_refuse_unused(args, "without --weight");
+
+	struct bp_reader *in = bp_must_have(bp_reader_open(args->operand[0], &args->read, &e), &e);
+	struct bp_scope *scope = bp_scope_of(bp_reader_header(in), args);
+
+	follow_design(args, bp_reader_header(in), table->by.count > 0, &spec.rules);
+
+	struct bp_count_stream *stream = bp_must_have(bp_count_stream_new(&spec, scope, &e), &e);
+
+	bp_args_refuse_unused_defines(args);
+	for (size_t k = 0; k < spec.rules.modes; k++)
+		bp_strings_add(&table->modes, system->name[k]);
+	table->conditional = spec.given;
+	table->weighted = spec.weight || spec.rules.paired || spec.rules.twinned;
+	bp_must(bp_count_table_bind(table, bp_reader_header(in), &e), &e);
+	count_all(stream, in, table, trace ? start(args, table, trace, NULL) : NULL);
+	bp_count_stream_free(stream);
+	bp_scope_free(scope);
+	bp_system_free(system);
+	return in;
+}
+
+static void warn_of_doubts(const struct bp_count_table *table)
+{
+	double calls = 0, undefined = 0;
+	bool empty = false, heavy = false, unseen = false;
+
+	for (size_t k = 0; k < table->ngroups; k++) {
+		const struct bp_count_result r = bp_count_group_result(&table->group[k]);
+
+		calls += r.calls;
+		undefined += r.undefined;
+		empty |= isnan(r.pf);
+		heavy |= r.weight_excess > 5 || r.pf > 1;
+		unseen |= r.weights_vary && r.failures < 10;
+	}
+	if (undefined > 0)
+		bp_warn("%.0f of %.0f rows are undefined (NaN): they count as failures in pf and "
+			"pf_hi, and as safe in pf_lo",
+			undefined, calls);
+	if (empty)
+		bp_warn("no row meets the condition or has any weight, so pf is undefined");
+	if (heavy)
+		bp_warn("the weights average more than 1; if they are relative, give --normalize");
+	if (unseen)
+		bp_warn("fewer than 10 weighted rows failed: the interval is only a guide");
+}
+
+int main(int argc, char **argv)
+{
+	struct bp_args *args = bp_args_parse(&tool, argc, argv);
+	struct bp_count_table table = { 0 };
+	struct bp_reader *in = NULL;
+	struct bp_error e;
+
+	if (bp_args_flag(args, "by"))
+		bp_strings_split(&table.by, bp_args_text(args, "by", ""), ',');
+	if (bp_args_flag(args, "merge")) {
+		bp_args_refuse_unused(args, "with --merge");
+		bp_args_refuse_unused_defines(args);
+		for (size_t k = 0; k == 0 || k < args->noperands; k++)
+			bp_must(bp_count_table_merge(&table, args->operand[k], &args->read, &e),
+				&e);
+	} else {
+		in = count_rows(args, &table);
+	}
+	if (table.ngroups == 0)
+		bp_die("the input has no rows");
+
+	struct bp_writer *out = start(args, &table, NULL, in ? bp_reader_header(in) : NULL);
+
+	for (size_t k = 0; k < table.ngroups; k++)
+		bp_must(bp_count_table_write(&table, &table.group[k], false, out, &e), &e);
+	bp_must(bp_writer_finish(out, &e), &e);
+	warn_of_doubts(&table);
+	bp_count_table_clear(&table);
+	bp_reader_close(in);
+	return 0;
+}

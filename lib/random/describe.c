@@ -1,0 +1,188 @@
+#include "random/describe.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/words.h"
+#include "numeric/normal.h"
+#include "random/design.h"
+#include "random/fit.h"
+
+enum { VARIABLE, LAW, MEAN, SD, COV, NOMINAL, MIN, MAX, QUANTILES };
+enum { SAMPLES = 65536, MAX_SAMPLED = 500 };
+
+struct bp_table *bp_table_with_columns(const char *names)
+{
+	struct bp_header *header = bp_header_new();
+	struct bp_strings list = { 0 };
+	struct bp_error cannot_fail;
+
+	bp_strings_split(&list, names, ' ');
+	for (size_t k = 0; k < list.count; k++) {
+		const bool words = list.item[k][0] == '$';
+
+		bp_header_add(header, list.item[k] + words, words ? BP_WORD : BP_NUMBER, 1,
+			      &cannot_fail);
+	}
+
+	struct bp_table *table = bp_table_new(header);
+
+	bp_strings_free(&list);
+	bp_header_free(header);
+	return table;
+}
+
+static void add_key(struct bp_text *text, const char *name, double value)
+{
+	bp_text_printf(text, "%s%s=%.10g", text->length ? " " : "", name, value);
+}
+
+char *bp_dist_parameters(const struct bp_dist *d)
+{
+	struct bp_text text = { 0 };
+
+	if (d->steps)
+		return bp_format("%zu values", d->steps->count);
+	for (size_t k = 0; k < bp_law_parameter_count(d->law); k++) {
+		const struct bp_law_parameter *p = &d->law->parameter[k];
+		const char *name = d->law != &bp_law_normal ? p->name : k == 0 ? "mean" : "sd";
+
+		if (!(p->flags & BP_OPTIONAL) || d->par[k] != p->fallback)
+			add_key(&text, name, d->par[k]);
+	}
+	for (size_t side = 0; d->truncated && side < 2; side++)
+		if (isfinite(d->cut[side].at))
+			add_key(&text, side ? "max" : "min", d->cut[side].at);
+	if (d->max_of != 1)
+		add_key(&text, "max-of", d->max_of);
+	return bp_text_take(&text);
+}
+
+/* A law that depends on other variables has no closed marginal, so those come from a sample. */
+static double *sample_of(const struct bp_vars *vars, struct bp_error *e)
+{
+	const size_t d = bp_vars_dimension(vars);
+	const struct bp_design_spec spec = { .method = "sobol", .dimension = d, .seed = 1 };
+
+	if (d > MAX_SAMPLED) {
+		bp_error_set(e, "dependent laws are described only among at most %d variables",
+			     MAX_SAMPLED);
+		return NULL;
+	}
+
+	struct bp_design *design = bp_design_new(&spec, e);
+	double *x = bp_alloc(d * SAMPLES, sizeof *x);
+
+	bp_design_normal(design, 0, SAMPLES, x, SAMPLES);
+	bp_vars_from_normal(vars, SAMPLES, x, SAMPLES, x, SAMPLES);
+	bp_design_free(design);
+	return x;
+}
+
+static void describe_sample(double *x, size_t count, const double *probability, double *row)
+{
+	double mean = 0, variance = 0;
+
+	for (size_t i = 0; i < SAMPLES; i++)
+		mean += x[i] / SAMPLES;
+	for (size_t i = 0; i < SAMPLES; i++)
+		variance += (x[i] - mean) * (x[i] - mean) / SAMPLES;
+	if (!isnan(mean))
+		bp_sort_numbers(SAMPLES, x);
+	row[MEAN] = mean;
+	row[SD] = sqrt(variance);
+	row[MIN] = row[MAX] = NAN;
+	for (size_t k = 0; k < count; k++)
+		row[QUANTILES + k] = isnan(mean) || fmin(probability[k], 1 - probability[k]) < 1e-3
+					     ? NAN
+					     : x[(size_t)(probability[k] * SAMPLES)];
+	row[QUANTILES + count] = bp_word("depends on earlier variables");
+}
+
+static void describe_law(const struct bp_variable *x, size_t count, const double *probability,
+			 double *row)
+{
+	char *parameters = bp_dist_parameters(x->law);
+
+	row[MEAN] = x->mean;
+	row[SD] = x->sd;
+	row[MIN] = bp_dist_value(x->law, -INFINITY);
+	row[MAX] = bp_dist_value(x->law, INFINITY);
+	for (size_t k = 0; k < count; k++)
+		row[QUANTILES + k] = bp_dist_value(x->law, bp_Phiinv(probability[k]));
+	row[QUANTILES + count] = bp_word(parameters);
+	free(parameters);
+}
+
+/* The 5 % quantile is q5, and the 99.9 % one q99_9. */
+static struct bp_table *description_table(size_t count, const double *probability,
+					  struct bp_error *e)
+{
+	struct bp_text names = { 0 };
+
+	bp_text_add(&names, "$variable $law mean sd cov nominal min max");
+	for (size_t k = 0; k < count; k++) {
+		bp_text_printf(&names, " q%.12f", 100 * probability[k]);
+		while (names.data[names.length - 1] == '0')
+			names.length--;
+		names.length -= names.data[names.length - 1] == '.';
+	}
+	bp_text_add(&names, " $parameters");
+	for (char *dot = names.data; (dot = strchr(dot, '.'));)
+		*dot = '_';
+
+	struct bp_table *table = bp_table_with_columns(names.data);
+
+	bp_text_free(&names);
+	if (table->header->nslots == QUANTILES + count + 1)
+		return table;
+	bp_error_set(e, "a quantile is asked for twice");
+	bp_table_free(table);
+	return NULL;
+}
+
+struct bp_table *bp_vars_describe(const struct bp_vars *vars, size_t count,
+				  const double *probability, struct bp_error *e)
+{
+	struct bp_table *table = description_table(count, probability, e);
+	double *row = bp_alloc(QUANTILES + count + 1, sizeof *row), *sample = NULL;
+
+	for (size_t j = 0; table && j < bp_vars_dimension(vars); j++) {
+		const struct bp_variable *x = bp_vars_variable(vars, j);
+
+		if (x->conditional && !sample && !(sample = sample_of(vars, e))) {
+			bp_table_free(table);
+			table = NULL;
+			break;
+		}
+		if (x->conditional)
+			describe_sample(sample + j * SAMPLES, count, probability, row);
+		else
+			describe_law(x, count, probability, row);
+		row[VARIABLE] = bp_word(x->name);
+		row[LAW] = bp_word(x->discrete ? "discrete" : x->law->law->name);
+		row[COV] = row[MEAN] != 0 ? row[SD] / fabs(row[MEAN]) : NAN;
+		row[NOMINAL] = x->nominal;
+		bp_table_add_row(table, row);
+	}
+	free(sample);
+	free(row);
+	return table;
+}
+
+struct bp_table *bp_vars_correlations(const struct bp_vars *vars)
+{
+	struct bp_table *table = bp_table_with_columns("$first $second pearson copula");
+	const char *const *name = bp_vars_names(vars);
+
+	for (size_t j = 0; j < bp_vars_dimension(vars); j++)
+		for (size_t i = 0; bp_vars_factor(vars, j, j) < 1 && i < j; i++)
+			if (bp_vars_copula(vars, i, j) != 0)
+				bp_table_add_row(table,
+						 (double[]){ bp_word(name[i]), bp_word(name[j]),
+							     bp_vars_pearson(vars, i, j),
+							     bp_vars_copula(vars, i, j) });
+	return table;
+}

@@ -1,0 +1,22 @@
+/* describe.h: laws and variables files in words and tables. The caller frees every result. */
+#ifndef BP_RANDOM_DESCRIBE_H
+#define BP_RANDOM_DESCRIBE_H
+
+#include "random/dist.h"
+#include "random/vars.h"
+#include "table/table.h"
+
+/* The keys that would state the law in a variables file: "scale=272.8939 location=1342.481". */
+char *bp_dist_parameters(const struct bp_dist *d);
+
+/* A row for each variable: its law, moments, range and quantiles at the given probabilities. */
+struct bp_table *bp_vars_describe(const struct bp_vars *vars, size_t count,
+				  const double *probability, struct bp_error *e);
+
+/* A row for each correlated pair, with both kinds of correlation. */
+struct bp_table *bp_vars_correlations(const struct bp_vars *vars);
+
+/* An empty table from distinct names between blanks; a leading $ marks a column of words. */
+struct bp_table *bp_table_with_columns(const char *names);
+
+#endif

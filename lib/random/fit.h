@@ -1,0 +1,47 @@
+/* fit.h: maximum-likelihood fits of the laws to measured values, and how well they fit. */
+#ifndef BP_RANDOM_FIT_H
+#define BP_RANDOM_FIT_H
+
+#include <stdint.h>
+
+#include "random/dist.h"
+
+/* A family with a choice of the parameters to estimate. */
+struct bp_fit_kind {
+	const char *name;
+	const struct bp_law *law;
+	unsigned free;  /* bit k: parameter k is estimated */
+	bool hugs_data; /* an end of its range is estimated, and so lies at or near an extreme value
+			 */
+};
+
+/* Ends with a NULL name. */
+extern const struct bp_fit_kind bp_fit_kinds[];
+const struct bp_fit_kind *bp_fit_kind(const char *name, struct bp_error *e);
+
+struct bp_fit_data {
+	size_t n;
+	const double *x;     /* ascending, finite, and not all equal */
+	double lower, upper; /* the range of the beta law */
+};
+
+struct bp_fit {
+	const struct bp_fit_kind *kind;
+	struct bp_dist dist;
+	double log_likelihood, aic, bic;
+	double ks, ad;  /* the distances of Kolmogorov-Smirnov and Anderson-Darling */
+	double p_value; /* NaN until bp_fit_bootstrap */
+};
+
+/* Fails, saying why, if the family cannot describe the data. */
+int bp_fit(const struct bp_fit_kind *kind, const struct bp_fit_data *data, struct bp_fit *fit,
+	   struct bp_error *e);
+
+/* Sets the p-value: the share of samples from the fitted law that, fitted in turn, are as far
+ * from their law by Anderson-Darling. Unlike tables, this allows for the estimated parameters. */
+void bp_fit_bootstrap(struct bp_fit *fit, const struct bp_fit_data *data, size_t samples,
+		      uint64_t seed);
+
+void bp_sort_numbers(size_t n, double *x);
+
+#endif

@@ -1,0 +1,12 @@
+/* landmarks.h: a few points that stand for many. */
+#ifndef BP_RANDOM_LANDMARKS_H
+#define BP_RANDOM_LANDMARKS_H
+
+#include "random/covariance.h"
+
+/* Cuts the sites into count <= sites->count compact cells of about equal weight. index[j] is the
+ * point nearest the middle of cell j, and mass[j] the cell's weight. */
+void bp_choose_landmarks(const struct bp_sites *sites, const double *weight, size_t count,
+			 size_t *index, double *mass);
+
+#endif

@@ -1,0 +1,42 @@
+/* ranking.h: the laws fitted to the columns of a table, best first; as a table, and as a
+ * variables file. */
+#ifndef BP_RANDOM_RANKING_H
+#define BP_RANDOM_RANKING_H
+
+#include "random/fit.h"
+#include "table/table.h"
+
+enum bp_criterion { BP_BY_BIC, BP_BY_AIC, BP_BY_KS, BP_BY_AD };
+
+struct bp_ranking_spec {
+	struct bp_strings columns; /* none: every column of numbers */
+	struct bp_strings laws;    /* none: all that suit the data */
+	enum bp_criterion criterion;
+	double lower, upper;
+	size_t bootstrap;
+	uint64_t seed;
+};
+
+struct bp_ranked_column {
+	char *name;
+	const double *values; /* borrowed from the table; missing ones are NaN */
+	size_t n;             /* not missing */
+	size_t nfits;
+	struct bp_fit *fit; /* a column without scatter has one: the constant law */
+};
+
+struct bp_ranking {
+	size_t ncolumns, nrows;
+	struct bp_ranked_column *column;
+};
+
+/* The caller clears *ranking, whatever the result, and keeps the table until then. */
+int bp_rank_laws(const struct bp_table *table, const struct bp_ranking_spec *spec,
+		 struct bp_ranking *ranking, struct bp_error *e);
+void bp_ranking_clear(struct bp_ranking *ranking);
+
+/* The caller frees these. With `correlated`, the file has the columns' copula too. */
+struct bp_table *bp_ranking_table(const struct bp_ranking *ranking, bool p_values);
+char *bp_ranking_vars(const struct bp_ranking *ranking, bool correlated, struct bp_error *e);
+
+#endif

@@ -1,0 +1,116 @@
+#include "reliability/count_stream.h"
+
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "expr/expr.h"
+
+enum { GIVEN = BP_SYSTEM_MAX_MODES, WEIGHT, SYSTEM, COLUMNS };
+
+struct bp_count_stream {
+	struct bp_count_spec spec;
+	struct bp_expr *expr[COLUMNS];
+	double *value[COLUMNS]; /* NULL where unused */
+	size_t capacity, rows;
+};
+
+static int compile(struct bp_count_stream *s, size_t k, const char *text, const char *what,
+		   const struct bp_scope *scope, struct bp_error *e)
+{
+	if (!text)
+		return 0;
+	s->expr[k] = bp_expr_compile_number(text, scope, e);
+	return s->expr[k] ? 0 : bp_fail_in(e, "%s", what);
+}
+
+struct bp_count_stream *bp_count_stream_new(const struct bp_count_spec *spec,
+					    const struct bp_scope *scope, struct bp_error *e)
+{
+	struct bp_count_stream *s = bp_alloc(1, sizeof *s);
+	int status = 0;
+
+	s->spec = *spec;
+	for (size_t k = 0; status == 0 && k < spec->system->modes; k++)
+		status = compile(s, k, spec->system->expression[k], "limit state (-g)", scope, e);
+	if (status == 0 && compile(s, GIVEN, spec->given, "--given", scope, e) == 0 &&
+	    compile(s, WEIGHT, spec->weight, "--weight", scope, e) == 0)
+		return s;
+	bp_count_stream_free(s);
+	return NULL;
+}
+
+void bp_count_stream_free(struct bp_count_stream *s)
+{
+	for (size_t k = 0; s && k < COLUMNS; k++) {
+		bp_expr_free(s->expr[k]);
+		free(s->value[k]);
+	}
+	free(s);
+}
+
+static int evaluate(struct bp_count_stream *s, const struct bp_block *rows, struct bp_error *e)
+{
+	const size_t n = rows->nrows;
+
+	for (size_t k = 0; k < COLUMNS; k++) {
+		if (n > s->capacity && (s->expr[k] || k == SYSTEM))
+			s->value[k] = bp_resize(s->value[k], n, sizeof *s->value[k]);
+		if (s->expr[k])
+			bp_expr_eval_block(s->expr[k], rows->slot, n, &s->value[k]);
+	}
+	s->capacity = bp_max_size(s->capacity, n);
+	if (s->spec.system->modes > 1)
+		bp_system_combine(s->spec.system, n, (const double *const *)s->value,
+				  s->value[SYSTEM]);
+	for (size_t i = 0; s->expr[WEIGHT] && i < n; i++)
+		if (!(s->value[WEIGHT][i] >= 0 && s->value[WEIGHT][i] < 1e150))
+			return bp_fail(e, "row %zu has the weight %g", s->rows + i + 1,
+				       s->value[WEIGHT][i]);
+	s->rows += n;
+	return 0;
+}
+
+static size_t next_trace(size_t calls)
+{
+	return calls + 1 + calls / 20;
+}
+
+int bp_count_stream_add(struct bp_count_stream *s, const struct bp_block *rows,
+			struct bp_count_table *table, struct bp_writer *trace, struct bp_error *e)
+{
+	if (rows->nrows > 0 && evaluate(s, rows, e) < 0)
+		return -1;
+
+	const struct bp_count_rows values = { s->value[s->spec.system->modes > 1 ? SYSTEM : 0],
+					      (const double *const *)s->value, s->value[GIVEN],
+					      s->value[WEIGHT] };
+
+	for (size_t first = 0, n; first < rows->nrows; first += n) {
+		struct bp_count_group *group = bp_count_table_group(table, rows, first, &n, e);
+
+		if (!group)
+			return -1;
+		if (!group->count)
+			group->count = bp_count_new(&s->spec.rules);
+		if (trace)
+			n = bp_min_size(n, next_trace(group->traced) - group->calls);
+		bp_count_add(group->count, &values, first, n);
+		group->calls += n;
+		if (!trace || group->calls < next_trace(group->traced))
+			continue;
+		group->traced = group->calls;
+		if (bp_count_table_write(table, group, true, trace, e) < 0)
+			return -1;
+	}
+	return 0;
+}
+
+int bp_count_stream_end_trace(const struct bp_count_table *table, struct bp_writer *trace,
+			      struct bp_error *e)
+{
+	for (size_t k = 0; trace && k < table->ngroups; k++)
+		if (table->group[k].traced < table->group[k].calls &&
+		    bp_count_table_write(table, &table->group[k], true, trace, e) < 0)
+			return -1;
+	return 0;
+}

@@ -1,0 +1,98 @@
+#include "reliability/sensitivity.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/suggest.h"
+
+static const struct bp_sensitivity_method methods[] = {
+	{ .name = "sobol",
+	  .default_samples = 8192,
+	  .takes_sets = true,
+	  .measures = { "first", "first_lo", "first_hi", "total", "total_lo", "total_hi" },
+	  .run = bp_sobol_indices },
+	{ .name = "morris",
+	  .default_samples = 30,
+	  .has_levels = true,
+	  .measures = { "mu_star", "mu_star_lo", "mu_star_hi", "mu", "sigma" },
+	  .run = bp_morris_effects },
+};
+
+const struct bp_sensitivity_method *bp_sensitivity_method(const char *name, struct bp_error *e)
+{
+	return BP_FIND_KIND(methods, name, "method", e);
+}
+
+size_t bp_sensitivity_batch(const struct bp_sensitivity *s, size_t points, struct bp_error *e)
+{
+	const size_t usual = (size_t)1 << 20, most = 20000000;
+	const size_t values = points * s->function->dimension;
+
+	if (values <= most)
+		return bp_min_size(bp_max_size(usual / values, 1), 512);
+	bp_error_set(e, "%zu inputs in %zu dimensions are too many; see --vectors",
+		     s->inputs->names.count, s->function->dimension);
+	return 0;
+}
+
+/* Sets are trees whose root is their first coordinate. */
+static size_t root_of(const size_t *parent, size_t j)
+{
+	while (parent[j] != j)
+		j = parent[j];
+	return j;
+}
+
+static size_t *join_coordinates(const struct bp_vars *vars, bool vectors)
+{
+	const size_t d = bp_vars_dimension(vars);
+	const bool independent = bp_vars_independent(vars);
+	size_t *parent = bp_alloc(d, sizeof *parent);
+
+	for (size_t j = 0; j < d; j++) {
+		const size_t element = bp_vars_variable(vars, j)->element;
+
+		parent[j] = vectors && element > 1 ? j + 1 - element : j;
+		for (size_t i = 0; !independent && bp_vars_factor(vars, j, j) < 1 && i < j; i++)
+			if (bp_vars_copula(vars, i, j) != 0) {
+				const size_t a = root_of(parent, i), b = root_of(parent, j);
+
+				parent[bp_max_size(a, b)] = bp_min_size(a, b);
+			}
+	}
+	return parent;
+}
+
+struct bp_inputs bp_inputs_of(const struct bp_vars *vars, bool vectors)
+{
+	const size_t d = bp_vars_dimension(vars);
+	struct bp_inputs inputs = { .of = bp_alloc(d, sizeof *inputs.of) };
+	struct bp_text *name = bp_alloc(d, sizeof *name);
+	size_t *parent = join_coordinates(vars, vectors), count = 0;
+
+	for (size_t j = 0; j < d; j++) {
+		const struct bp_variable *x = bp_vars_variable(vars, j);
+		const size_t root = root_of(parent, j);
+
+		inputs.of[j] = x->fixed ? SIZE_MAX : root == j ? count++ : inputs.of[root];
+		if (x->fixed || (vectors && x->element > 1))
+			continue;
+		bp_text_add(&name[inputs.of[j]], root == j ? "" : "+");
+		bp_text_add_bytes(&name[inputs.of[j]], x->name,
+				  strcspn(x->name, vectors ? "[" : ""));
+	}
+	for (size_t k = 0; k < count; k++) {
+		bp_strings_add(&inputs.names, name[k].data);
+		bp_text_free(&name[k]);
+	}
+	free(name);
+	free(parent);
+	return inputs;
+}
+
+void bp_inputs_clear(struct bp_inputs *inputs)
+{
+	bp_strings_free(&inputs->names);
+	free(inputs->of);
+}

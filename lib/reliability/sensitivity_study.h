@@ -1,0 +1,20 @@
+/* sensitivity_study.h: the front end of bp-sense. Unlike the other methods it writes several rows,
+ * one for each input, for each row of parameters. Being a front end, it exits on errors. */
+#ifndef BP_RELIABILITY_SENSITIVITY_STUDY_H
+#define BP_RELIABILITY_SENSITIVITY_STUDY_H
+
+#include "coupling/evaluator.h"
+#include "reliability/sensitivity.h"
+
+struct bp_study_spec {
+	const struct bp_sensitivity_method *method;
+	struct bp_sensitivity settings; /* seed, samples and levels */
+	bool vectors;
+	struct bp_evaluator_spec response; /* one expression; `input` is filled in */
+};
+
+/* Runs on the variables file and any table of parameters named by the operands. Returns whether
+ * every row converged. */
+bool bp_sensitivity_study(struct bp_args *args, struct bp_study_spec spec);
+
+#endif
