@@ -15,6 +15,7 @@ struct audit {
 	struct bp_rbdo *r;
 	struct bp_pool pool;
 	struct bp_watch scout;
+	double interest; /* a design point counts up to this far beyond the radius */
 	size_t probes;
 	double *u, *g; /* the probes by column, as a function takes them */
 };
@@ -85,10 +86,7 @@ static bool known(const struct audit *a)
 	const struct bp_rbdo *r = a->r;
 
 	for (const struct bp_watch *watch = r->watch; watch < r->watch + r->watches; watch++) {
-		double along = 0;
-
-		for (size_t j = 0; j < r->dimension; j++)
-			along += watch->alpha[j] * a->scout.alpha[j];
+		double along = bp_watch_cosine(r->dimension, watch->alpha, a->scout.alpha);
 		if (watch->mode == a->scout.mode && along > 0.995 &&
 		    watch->beta < a->scout.beta + 0.05)
 			return true;
@@ -101,6 +99,9 @@ static void enlist(struct audit *a)
 {
 	struct bp_rbdo *r = a->r;
 	size_t k = a->scout.mode;
+
+	if (!r->watch[k].eclipsed)
+		memcpy(r->watch[k].anchor, r->watch[k].u, r->dimension * sizeof *a->scout.u);
 
 	if (r->watches < r->most_watches)
 		r->watch[k = r->watches++] = bp_watch_new(&r->pool, r->dimension, 0);
@@ -118,7 +119,7 @@ static int follow_lead(struct audit *a, const struct bp_function *f, size_t prob
 	a->scout.stride = 1;
 	if (bp_watch_descend(f, settings->u_step, radius, 1e-2, &a->scout, r->e) < 0)
 		return -1;
-	if (!(a->scout.beta < radius + 0.02) || known(a))
+	if (!(a->scout.beta < radius + a->interest + 0.02) || known(a))
 		return 0;
 	double estimate = a->scout.beta;
 
@@ -130,7 +131,7 @@ static int follow_lead(struct audit *a, const struct bp_function *f, size_t prob
 			a->scout.u[j] = a->u[j * a->probes + probe];
 		a->scout.beta = fmax(estimate, 0);
 	}
-	return a->scout.beta < radius - settings->beta_tolerance;
+	return a->scout.beta < radius + a->interest && !known(a);
 }
 
 static int search_widely(struct audit *a, const struct bp_function *f, double radius)
@@ -145,7 +146,7 @@ static int search_widely(struct audit *a, const struct bp_function *f, double ra
 	memset(a->scout.u, 0, r->dimension * sizeof *a->scout.u);
 	if (bp_watch_locate(f, &options, r->settings->u_step, &a->scout, r->e) < 0)
 		return -1;
-	return a->scout.beta < radius - r->settings->beta_tolerance;
+	return a->scout.beta < radius + a->interest && !known(a);
 }
 
 /* Returns whether the scout ends at a design point nearer than both the target and those known. */
@@ -158,7 +159,7 @@ static int explore(struct audit *a, size_t mode)
 	bool alone = isnan(r->settings->target[0]) && !r->task->goal.uses_risk;
 	int found = 0;
 
-	if (alone && !(radius < bp_rbdo_radius(r, mode) - 0.01))
+	if (alone)
 		radius = bp_rbdo_radius(r, mode);
 	if (!(radius > 0.1))
 		return 0;
@@ -218,6 +219,9 @@ int bp_rbdo_audit(struct bp_rbdo *r)
 	struct audit a = { .r = r,
 			   .probes = 2 * n + 1 + (n <= MOST_WITH_CORNERS ? (size_t)1 << n : 0) };
 
+	/* A method that failed may have stumbled on a point that the design just satisfies. */
+	a.interest =
+		r->now.solution.verdict == BP_VERDICT_OPTIMAL ? -r->settings->beta_tolerance : 1;
 	a.scout = bp_watch_new(&a.pool, n, 0);
 	a.u = bp_pool_doubles(&a.pool, n * a.probes);
 	a.g = bp_pool_doubles(&a.pool, a.probes);

@@ -156,7 +156,8 @@ static void recalibrate(struct calibration *c, size_t k, bool first)
 	else
 		*fictitious = first ? target : *fictitious + (target - watch->beta) / 2;
 	for (size_t j = 0; j < r->dimension; j++)
-		direction[j] = watch->alpha[j] + (undamped ? 0 : direction[j]);
+		direction[j] = watch->eclipsed ? -watch->u[j]
+					       : watch->alpha[j] + (undamped ? 0 : direction[j]);
 	double length = bp_watch_length(r->dimension, direction);
 
 	for (size_t j = 0; j < r->dimension && length > 0; j++)
@@ -173,7 +174,8 @@ static bool next_values(struct calibration *c, bool first)
 	for (size_t k = 0; k < r->watches; k++) {
 		struct bp_watch *watch = &r->watch[k];
 		double target = bp_rbdo_radius(r, watch->mode), margin = watch->beta - target;
-		bool idle = isinf(margin) || margin > fmax(least, 0) + idle_margin;
+		bool idle =
+			isinf(margin) || watch->eclipsed || margin > fmax(least, 0) + idle_margin;
 
 		recalibrate(c, k, first);
 		if (idle)

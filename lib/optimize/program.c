@@ -8,6 +8,7 @@
 #include "reliability/planes.h"
 
 static const double out_of_reach = 40; /* an infinite index, as a response */
+static const double same_point = 0.98; /* cosine between two directions */
 static const double requirement_tolerance = 1e-4;
 
 struct program {
@@ -54,31 +55,61 @@ struct bp_function bp_rbdo_mode(const struct bp_rbdo *r, const double *design, s
 	return bp_task_function(view);
 }
 
-int bp_rbdo_respond(struct bp_rbdo *r, const double *design, double accuracy, bool afresh,
-		    double *responses)
+static int search(struct bp_rbdo *r, const double *design, double accuracy, struct bp_watch *watch)
 {
 	const struct bp_rbdo_settings *settings = r->settings;
+	struct bp_task_view view;
+	struct bp_function f = bp_rbdo_mode(r, design, watch->mode, &view);
+
+	if (r->measure == BP_MEASURE_INDEX)
+		return bp_watch_locate(&f, &settings->form, settings->u_step, watch, r->e);
+	return bp_watch_descend(&f, settings->u_step, bp_rbdo_radius(r, watch->mode), accuracy,
+				watch, r->e);
+}
+
+/* At some designs one mechanism hides another, and both watches end at the same point. The one
+ * that travelled goes back to its post, to see its own mechanism when that returns. */
+static void keep_apart(struct bp_rbdo *r, const double *posts)
+{
+	size_t n = r->dimension;
 
 	for (size_t k = 0; k < r->watches; k++) {
 		struct bp_watch *watch = &r->watch[k];
-		struct bp_task_view view;
-		struct bp_function f = bp_rbdo_mode(r, design, watch->mode, &view);
+		double stayed = bp_watch_cosine(n, watch->at, posts + k * n);
+
+		watch->eclipsed = false;
+		for (size_t other = 0; other < r->watches; other++)
+			watch->eclipsed |=
+				r->watch[other].mode == watch->mode &&
+				bp_watch_cosine(n, watch->alpha, r->watch[other].alpha) >
+					same_point &&
+				stayed < fmin(same_point,
+					      bp_watch_cosine(n, watch->at, posts + other * n));
+		if (watch->eclipsed)
+			memcpy(watch->u, posts + k * n, n * sizeof *posts);
+	}
+}
+
+int bp_rbdo_respond(struct bp_rbdo *r, const double *design, double accuracy, bool afresh,
+		    double *responses)
+{
+	double *posts = bp_alloc(r->watches * r->dimension, sizeof *posts);
+	int status = 0;
+
+	for (size_t k = 0; k < r->watches && status == 0; k++) {
+		struct bp_watch *watch = &r->watch[k];
 
 		if (afresh)
 			bp_watch_forget(r->dimension, watch);
-		if (r->measure == BP_MEASURE_INDEX) {
-			if (bp_watch_locate(&f, &settings->form, settings->u_step, watch, r->e) < 0)
-				return -1;
-			responses[r->measures + k] =
-				isinf(watch->beta) ? out_of_reach : watch->beta;
-		} else {
-			if (bp_watch_descend(&f, settings->u_step, bp_rbdo_radius(r, watch->mode),
-					     accuracy, watch, r->e) < 0)
-				return -1;
-			responses[r->measures + k] = watch->performance;
-		}
+		memcpy(posts + k * r->dimension, watch->u, r->dimension * sizeof *posts);
+		status = search(r, design, accuracy, watch);
+		responses[r->measures + k] = r->measure != BP_MEASURE_INDEX ? watch->performance
+					     : isinf(watch->beta)           ? out_of_reach
+									    : watch->beta;
 	}
-	return bp_task_measure(r->task, 1, design, responses, r->e);
+	keep_apart(r, posts);
+	free(posts);
+	return status < 0 ? -1 : bp_task_measure(r->task, 1, design, responses, r->e);
 }
 
 int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, const double *designs,

@@ -72,18 +72,13 @@ static void take_kept(struct bp_rbdo *r)
 	r->fault = NULL;
 }
 
-/* Where the approximations get nowhere, the double loop takes over from the point they reached. */
-static int run_method(struct bp_rbdo *r)
+static int run_method(struct bp_rbdo *r, int (*method)(struct bp_rbdo *r))
 {
 	enum bp_verdict *verdict = &r->now.solution.verdict;
 
-	r->has_kept = false;
+	r->has_kept = r->is_kept;
 	bp_orbit_free(&r->orbit);
-	if (choose_measure(r) < 0 || r->settings->method(r) < 0)
-		return -1;
-	if (r->settings->method == bp_rbdo_sap &&
-	    (*verdict == BP_VERDICT_UNSETTLED || *verdict == BP_VERDICT_UNDEFINED) &&
-	    bp_rbdo_nested(r) < 0)
+	if (choose_measure(r) < 0 || method(r) < 0)
 		return -1;
 	r->is_kept = *verdict != BP_VERDICT_OPTIMAL && r->has_kept;
 	if (r->is_kept)
@@ -93,34 +88,50 @@ static int run_method(struct bp_rbdo *r)
 	return 0;
 }
 
+/* Where the approximations get nowhere they are tried on the index, which FORM finds even at a
+ * corner, and then the double loop takes over. Returns false when nothing is left to try. */
+static bool fall_back(struct bp_rbdo *r, int (**method)(struct bp_rbdo *r))
+{
+	if (*method != bp_rbdo_sap)
+		return false;
+	if (r->measure == BP_MEASURE_PERFORMANCE && !isnan(r->now.solution.values[0])) {
+		r->measure = BP_MEASURE_INDEX;
+	} else {
+		r->measure = r->settings->measure;
+		*method = bp_rbdo_nested;
+	}
+	return true;
+}
+
 static int design_by_form(struct bp_rbdo *r)
 {
+	int (*method)(struct bp_rbdo * r) = r->settings->method;
 	struct bp_solution *now = &r->now.solution;
 
+	r->is_kept = false;
 	for (int audits = 0; audits < MOST_AUDITS; audits++) {
-		if (run_method(r) < 0)
-			return -1;
-		if (isnan(now->values[0]))
-			return 0;
-		int undercut = bp_rbdo_audit(r);
+		int undercut = 0;
 
-		if (undercut < 0)
+		if (run_method(r, method) < 0 ||
+		    (!isnan(now->values[0]) && (undercut = bp_rbdo_audit(r)) < 0))
 			return -1;
 		bool met = bp_rbdo_margin(r, NULL) >= -2 * r->settings->beta_tolerance;
 
 		r->is_kept &= met;
-		if (now->verdict == BP_VERDICT_INFEASIBLE || now->verdict == BP_VERDICT_STOPPED)
+		if (now->verdict == BP_VERDICT_STOPPED ||
+		    (now->verdict == BP_VERDICT_INFEASIBLE && !undercut))
 			return 0;
-		if (undercut)
+		if (undercut || (now->verdict != BP_VERDICT_OPTIMAL && fall_back(r, &method)))
 			continue;
 		if (met || now->verdict != BP_VERDICT_OPTIMAL)
 			return 0;
 		/* Something fails within a sphere that is itself safe: only FORM can see it. */
-		if (r->measure == BP_MEASURE_INDEX || r->settings->method == bp_rbdo_sora)
+		if (r->measure == BP_MEASURE_INDEX || method == bp_rbdo_sora)
 			break;
 		r->measure = BP_MEASURE_INDEX;
 	}
-	now->verdict = BP_VERDICT_UNSETTLED;
+	if (now->verdict == BP_VERDICT_OPTIMAL)
+		now->verdict = BP_VERDICT_UNSETTLED;
 	return 0;
 }
 

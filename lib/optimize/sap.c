@@ -9,7 +9,7 @@
 
 #include "optimize/approximation.h"
 
-static const double first_radius = 0.3, least_radius = 1e-6;
+static const double first_radius = 0.3, least_radius = 1e-5;
 static const double coarsest = 0.1, finest = 2e-5; /* accuracy of the watches, in beta */
 
 struct sap {
@@ -18,7 +18,7 @@ struct sap {
 	struct bp_approximation model;
 	struct bp_solution step;
 	struct bp_watch *saved;
-	double radius, penalty, accuracy;
+	double radius, penalty;
 	double *responses, *values; /* at the end of the step */
 	double *designs, *held;     /* the centre and its neighbours */
 	double *old_centre, *old_slope, *surprise;
@@ -96,17 +96,26 @@ static void learn_curvature(struct sap *s, size_t k)
 			curvature[i * size + j] += s->surprise[i] * s->surprise[j] / along;
 }
 
+static double accuracy_reached(const struct bp_rbdo *r)
+{
+	double error = 0;
+
+	for (size_t k = 0; k < r->watches && r->measure == BP_MEASURE_PERFORMANCE; k++)
+		error = fmax(error, r->watch[k].error);
+	return error;
+}
+
 /* Searches again at the centre, to the given accuracy. */
 static int refresh(struct sap *s, double accuracy)
 {
-	s->accuracy = s->r->measure == BP_MEASURE_INDEX ? finest : accuracy;
+
 	if (bp_rbdo_respond(s->r, s->model.centre, accuracy, false, s->model.value) < 0 ||
 	    differentiate(s) < 0)
 		return -1;
 	return bp_approximation_assess(s->r, &s->model);
 }
 
-static int accept(struct sap *s, double accuracy)
+static int accept(struct sap *s)
 {
 	struct bp_approximation *model = &s->model;
 
@@ -114,7 +123,7 @@ static int accept(struct sap *s, double accuracy)
 	memcpy(s->old_slope, model->slope, model->count * model->size * sizeof *model->slope);
 	memcpy(model->centre, s->step.x, model->size * sizeof *model->centre);
 	memcpy(model->value, s->responses, model->count * sizeof *model->value);
-	s->accuracy = accuracy;
+
 	s->penalty = fmax(2, s->penalty / 2);
 	if (differentiate(s) < 0)
 		return -1;
@@ -156,12 +165,11 @@ static double merit(const struct sap *s, struct gain gain)
 }
 
 /* The watches' errors must stay well below the gain that they are to confirm. */
-static double accuracy_for(const struct sap *s, struct gain promised)
+static double accuracy_for(struct gain promised)
 {
 	double size = fmax(fabs(promised.objective), promised.violation);
 
-	return s->r->measure == BP_MEASURE_INDEX ? finest
-						 : fmin(fmax(0.1 * size, finest), coarsest);
+	return fmin(fmax(0.1 * size, finest), coarsest);
 }
 
 /* Analyses the end of the step, and returns the share of the promised gain that it delivers. */
@@ -190,7 +198,7 @@ static int reject(struct sap *s, double length, double accuracy)
 
 	for (size_t k = 0; k < r->watches; k++)
 		bp_watch_copy(r->dimension, &r->watch[k], &s->saved[k]);
-	if (s->accuracy > 4 * accuracy) {
+	if (accuracy_reached(r) > 4 * accuracy) {
 		s->radius = fmin(s->radius, length);
 		return refresh(s, accuracy);
 	}
@@ -233,11 +241,11 @@ static int iterate(struct sap *s, enum bp_verdict *verdict)
 		return -1;
 	struct gain promised = gain_of(s, s->step.values);
 	double length = bp_domain_distance(&r->task->domain, s->model.centre, s->step.x);
-	double accuracy = accuracy_for(s, promised);
+	double accuracy = accuracy_for(promised);
 	enum bp_verdict judged = judge(s, promised, length);
 
 	if (judged != BP_VERDICT_UNSETTLED) {
-		if (s->accuracy > 5 * finest)
+		if (accuracy_reached(r) > 5 * finest)
 			return refresh(s, finest);
 		*verdict = judged;
 		return 0;
@@ -252,7 +260,7 @@ static int iterate(struct sap *s, enum bp_verdict *verdict)
 		s->radius = fmin(2 * s->radius, 4);
 	else if (delivered < 0.25)
 		s->radius = 0.6 * length;
-	return accept(s, accuracy);
+	return accept(s);
 }
 
 static int run(struct sap *s)
@@ -273,7 +281,7 @@ static int run(struct sap *s)
 		else if (iterate(s, verdict) < 0)
 			return -1;
 	}
-	r->watched = s->accuracy <= 5 * finest;
+	r->watched = accuracy_reached(r) <= 5 * finest;
 	return 0;
 }
 

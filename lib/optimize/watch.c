@@ -59,6 +59,15 @@ double bp_watch_length(size_t dimension, const double *u)
 	return sqrt(sum);
 }
 
+double bp_watch_cosine(size_t dimension, const double *a, const double *b)
+{
+	double sum = 0;
+
+	for (size_t j = 0; j < dimension; j++)
+		sum += a[j] * b[j];
+	return sum / (bp_watch_length(dimension, a) * bp_watch_length(dimension, b));
+}
+
 static void set_length(size_t n, double length, double *u)
 {
 	double factor = length / bp_watch_length(n, u);
@@ -221,6 +230,7 @@ static int descend(struct descent *d, double step, double accuracy)
 
 		if (promise * fmax(watch->stride, 0.5) <= accuracy) {
 			watch->performance -= watch->stride * promise * watch->slope;
+			watch->error = promise * fmax(watch->stride, 0.5);
 			watch->regular = true;
 			aim(d);
 			return 0;
@@ -239,6 +249,7 @@ int bp_watch_descend(const struct bp_function *f, double step, double radius, do
 	struct descent d = { f, watch, e, n, radius, work, work + n, work + 2 * n };
 
 	watch->regular = false;
+	watch->error = 0;
 	int status = descend(&d, step, accuracy);
 
 	free(work);

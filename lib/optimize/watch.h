@@ -16,7 +16,9 @@ struct bp_watch {
 	double beta;        /* FORM's, or an estimate from the performance; NaN if unknown */
 	double performance; /* the least g on the sphere */
 	double stride;      /* of the search on the sphere, learnt from its curvature */
-	bool regular;       /* that search ended at a smooth minimum */
+	double error;  /* of the performance, in units of beta, that more search would remove */
+	bool regular;  /* that search ended at a smooth minimum */
+	bool eclipsed; /* the last search fell into another watch's point; u stays where it was */
 };
 
 struct bp_watch bp_watch_new(struct bp_pool *pool, size_t dimension, size_t mode);
@@ -40,5 +42,6 @@ int bp_watch_locate(const struct bp_function *f, const struct bp_form_options *o
 		    struct bp_watch *watch, struct bp_error *e);
 
 double bp_watch_length(size_t dimension, const double *u);
+double bp_watch_cosine(size_t dimension, const double *a, const double *b); /* NaN if one is 0 */
 
 #endif

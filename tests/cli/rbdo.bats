@@ -106,8 +106,8 @@ plain() {
 	bp-rbdo t.vars -m sf --design "bp-calc 'A = 1.1*S/R'" --factor R=1.15 --factor S=1.4 \
 		-g 'A*R - S' --minimize A --beta 3 --trace trace.tsv >out
 	near "$(cell A 1 <trace.tsv)" 5.903333 1e-6
-	near "$(cell A <out)" 6.38961 3e-4
-	near "$(cell fictitious <out)" 2.57019 1e-3
+	near "$(cell A <out)" 6.38898 3e-4
+	near "$(cell fictitious <out)" 2.57018 1e-3
 }
 
 @test "a cycle is reported, and the cheapest design that met the target is kept" {
