@@ -10,30 +10,91 @@ enum { MOST_WITH_CORNERS = 3, MOST_LEADS = 2 };
 
 static const double suspicious_below = 0.5; /* of the predicted g */
 static const double farthest_probe = 8;
+static const double same_point = 0.99; /* cosine */
 
 struct audit {
 	struct bp_rbdo *r;
 	struct bp_pool pool;
 	struct bp_watch scout;
 	double interest; /* a design point counts up to this far beyond the radius */
+	bool undercut;
+	double *post;
 	size_t probes;
 	double *u, *g; /* the probes by column, as a function takes them */
 };
 
-/* On a target that is just met, the search on the sphere has already found the design point. */
-static int find_index(struct bp_rbdo *r, struct bp_watch *watch)
+/* The cosine between u and the point that a watch stands for. */
+static double alignment(const struct bp_rbdo *r, const struct bp_watch *watch, const double *u)
 {
+	return watch->eclipsed ? bp_watch_cosine(r->dimension, watch->u, u)
+			       : -bp_watch_cosine(r->dimension, watch->alpha, u);
+}
+
+static bool known(const struct audit *a)
+{
+	const struct bp_rbdo *r = a->r;
+
+	for (const struct bp_watch *watch = r->watch; watch < r->watch + r->watches; watch++)
+		if (watch->mode == a->scout.mode && alignment(r, watch, a->scout.u) > same_point)
+			return true;
+	return false;
+}
+
+/* Gives the scout's point a watch. With no room it takes over the mode's first. */
+static void enlist(struct audit *a)
+{
+	struct bp_rbdo *r = a->r;
+	size_t k = a->scout.mode, bytes = r->dimension * sizeof *a->scout.u;
+
+	if (bp_watch_length(r->dimension, r->watch[k].anchor) == 0)
+		memcpy(r->watch[k].anchor, r->watch[k].u, bytes);
+	if (r->watches < r->most_watches)
+		r->watch[k = r->watches++] = bp_watch_new(&r->pool, r->dimension, 0);
+	memcpy(a->scout.anchor, a->scout.u, bytes);
+	bp_watch_copy(r->dimension, &r->watch[k], &a->scout);
+	a->undercut = true;
+}
+
+/* FORM from a point found on the sphere. The watch keeps that point, wherever FORM ends. */
+static int find_index(struct audit *a, struct bp_watch *watch)
+{
+	struct bp_rbdo *r = a->r;
 	struct bp_task_view view;
 	struct bp_function f = bp_rbdo_mode(r, r->now.solution.x, watch->mode, &view);
-	double performance = watch->performance, radius = bp_rbdo_radius(r, watch->mode);
+	double performance = watch->performance;
 	bool regular = watch->regular;
 
-	if (regular && fabs(watch->beta - radius) < 0.01)
-		return 0;
+	memcpy(a->post, watch->u, r->dimension * sizeof *a->post);
 	if (bp_watch_locate(&f, &r->settings->form, r->settings->u_step, watch, r->e) < 0)
 		return -1;
+	memcpy(watch->u, a->post, r->dimension * sizeof *a->post);
+	watch->eclipsed = !(-bp_watch_cosine(r->dimension, watch->alpha, a->post) > same_point);
 	watch->performance = performance;
 	watch->regular = regular;
+	return 0;
+}
+
+/* On a target that is just met, the search on the sphere has already found the design point.
+ * Elsewhere FORM must, and it may end at another mechanism. */
+static int complete(struct audit *a, size_t k)
+{
+	struct bp_rbdo *r = a->r;
+	struct bp_watch *watch = &r->watch[k];
+	double radius = bp_rbdo_radius(r, watch->mode);
+
+	if (watch->regular && fabs(watch->beta - radius) < 0.01)
+		return 0;
+	if (find_index(a, watch) < 0)
+		return -1;
+	if (!watch->eclipsed || !(watch->beta < radius - r->settings->beta_tolerance) ||
+	    r->now.solution.verdict == BP_VERDICT_INFEASIBLE)
+		return 0;
+	bp_watch_copy(r->dimension, &a->scout, watch);
+	a->scout.eclipsed = a->scout.regular = false;
+	for (size_t j = 0; j < r->dimension; j++)
+		a->scout.u[j] = -radius * watch->alpha[j];
+	if (!known(a))
+		enlist(a);
 	return 0;
 }
 
@@ -69,69 +130,37 @@ static double share_of_prediction(const struct audit *a, size_t mode, size_t pro
 			along += watch->alpha[j] * a->u[j * a->probes + probe];
 		if (watch->mode != mode || !isfinite(watch->beta))
 			continue;
-		if (along < -0.98 * radius)
+		if (along < -same_point * radius)
 			return INFINITY;
 		/* Far from the target the tangent says little; only a probe near failure is a lead.
 		 */
 		predicted = fmin(predicted, watch->slope * fmin(watch->beta + along, radius));
 	}
-	return isnan(g)                               ? INFINITY
-	       : g < 0                                ? -1 + g / (1 - g)
-	       : predicted > 0 && isfinite(predicted) ? g / predicted
-						      : INFINITY;
-}
-
-static bool known(const struct audit *a)
-{
-	const struct bp_rbdo *r = a->r;
-
-	for (const struct bp_watch *watch = r->watch; watch < r->watch + r->watches; watch++) {
-		double along = bp_watch_cosine(r->dimension, watch->alpha, a->scout.alpha);
-		if (watch->mode == a->scout.mode && along > 0.995 &&
-		    watch->beta < a->scout.beta + 0.05)
-			return true;
-	}
-	return false;
-}
-
-/* Gives the scout's design point a watch. With no room it takes over the mode's first. */
-static void enlist(struct audit *a)
-{
-	struct bp_rbdo *r = a->r;
-	size_t k = a->scout.mode;
-
-	if (!r->watch[k].eclipsed)
-		memcpy(r->watch[k].anchor, r->watch[k].u, r->dimension * sizeof *a->scout.u);
-
-	if (r->watches < r->most_watches)
-		r->watch[k = r->watches++] = bp_watch_new(&r->pool, r->dimension, 0);
-	memcpy(a->scout.anchor, a->scout.u, r->dimension * sizeof *a->scout.u);
-	bp_watch_copy(r->dimension, &r->watch[k], &a->scout);
+	if (isnan(g) || isinf(predicted))
+		return g < 0 ? 0 : INFINITY;
+	/* Where failure is expected, only a much deeper one is news. */
+	return predicted > 0 ? g / predicted : g < 2 * predicted ? 0 : INFINITY;
 }
 
 static int follow_lead(struct audit *a, const struct bp_function *f, size_t probe, double radius)
 {
 	struct bp_rbdo *r = a->r;
-	const struct bp_rbdo_settings *settings = r->settings;
 
 	for (size_t j = 0; j < r->dimension; j++)
 		a->scout.u[j] = a->u[j * a->probes + probe];
 	a->scout.stride = 1;
-	if (bp_watch_descend(f, settings->u_step, radius, 1e-2, &a->scout, r->e) < 0)
+	if (bp_watch_descend(f, r->settings->u_step, radius, 1e-2, &a->scout, r->e) < 0)
 		return -1;
-	if (!(a->scout.beta < radius + a->interest + 0.02) || known(a))
-		return 0;
 	double estimate = a->scout.beta;
 
-	if (bp_watch_locate(f, &settings->form, settings->u_step, &a->scout, r->e) < 0)
+	if (!(estimate < radius + a->interest + 0.02) || known(a))
+		return 0;
+	if (find_index(a, &a->scout) < 0)
 		return -1;
 	/* A point of the sphere that fails counts, even if FORM cannot make use of it. */
-	if (a->scout.performance < 0 && estimate < radius - 0.02 && !(a->scout.beta < radius)) {
-		for (size_t j = 0; j < r->dimension; j++)
-			a->scout.u[j] = a->u[j * a->probes + probe];
+	if (estimate < radius - 0.02 && !(a->scout.beta < radius))
 		a->scout.beta = fmax(estimate, 0);
-	}
-	return a->scout.beta < radius + a->interest && !known(a);
+	return a->scout.beta < radius + a->interest;
 }
 
 static int search_widely(struct audit *a, const struct bp_function *f, double radius)
@@ -142,7 +171,7 @@ static int search_widely(struct audit *a, const struct bp_function *f, double ra
 	if (r->settings->form_starts == 1)
 		return 0;
 	options.starts = r->settings->form_starts;
-	options.trust_saddles = false;
+	options.trust_saddles = a->scout.eclipsed = a->scout.regular = false;
 	memset(a->scout.u, 0, r->dimension * sizeof *a->scout.u);
 	if (bp_watch_locate(f, &options, r->settings->u_step, &a->scout, r->e) < 0)
 		return -1;
@@ -191,13 +220,12 @@ static int audit(struct audit *a)
 {
 	struct bp_rbdo *r = a->r;
 	double *responses = bp_pool_doubles(&a->pool, bp_rbdo_responses(r));
-	int undercut = 0;
 
 	if (!r->watched && bp_rbdo_respond(r, r->now.solution.x, 1e-6, false, responses) < 0)
 		return -1;
 	r->watched = true;
-	for (size_t k = 0; k < r->watches && r->measure == BP_MEASURE_PERFORMANCE; k++)
-		if (find_index(r, &r->watch[k]) < 0)
+	for (size_t k = r->watches; k-- > 0 && r->measure == BP_MEASURE_PERFORMANCE;)
+		if (complete(a, k) < 0)
 			return -1;
 	bp_rbdo_indices(r, false, r->beta);
 	for (size_t mode = 0; mode < r->task->modes; mode++) {
@@ -207,10 +235,9 @@ static int audit(struct audit *a)
 			return -1;
 		if (found)
 			enlist(a);
-		undercut |= found;
 	}
 	bp_rbdo_indices(r, false, r->beta);
-	return undercut;
+	return a->undercut;
 }
 
 int bp_rbdo_audit(struct bp_rbdo *r)
@@ -223,6 +250,7 @@ int bp_rbdo_audit(struct bp_rbdo *r)
 	a.interest =
 		r->now.solution.verdict == BP_VERDICT_OPTIMAL ? -r->settings->beta_tolerance : 1;
 	a.scout = bp_watch_new(&a.pool, n, 0);
+	a.post = bp_pool_doubles(&a.pool, n);
 	a.u = bp_pool_doubles(&a.pool, n * a.probes);
 	a.g = bp_pool_doubles(&a.pool, a.probes);
 	int status = audit(&a);

@@ -66,8 +66,7 @@ static void take_kept(struct bp_rbdo *r)
 {
 	bp_rbdo_copy_solution(r, &r->now.solution, &r->kept.solution);
 	memcpy(r->now.factor, r->kept.factor, (r->dimension + 1) * sizeof *r->now.factor);
-	for (size_t k = 0; k < r->watches; k++)
-		bp_watch_forget(r->dimension, &r->watch[k]);
+
 	r->watched = false;
 	r->fault = NULL;
 }

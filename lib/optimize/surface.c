@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/alloc.h"
 #include "optimize/approximation.h"
 
 static const double narrowest_plan = 1e-3;
@@ -179,14 +180,14 @@ static enum bp_verdict judge(const struct surface *s, bool cycling)
 	return cycling || s->limit < 1e-6 ? BP_VERDICT_CYCLING : BP_VERDICT_UNSETTLED;
 }
 
-static int run(struct surface *s, struct bp_watch *saved)
+static int run(struct surface *s, struct bp_watch *saved, bool from_no_margin)
 {
 	struct bp_rbdo *r = s->r;
 	struct bp_solution *now = &r->now.solution;
 
-	/* The first design has no margin at all; after an audit the method goes on where it was. */
 	memcpy(s->model.centre, now->x, r->size * sizeof *now->x);
-	if (!r->task->goal.uses_risk && r->watches == r->task->modes && bp_rbdo_design_held(r) < 0)
+	s->limit = r->settings->move_limit;
+	if (from_no_margin && bp_rbdo_design_held(r) < 0)
 		return -1;
 	memcpy(s->step.x, now->x, r->size * sizeof *now->x);
 	now->verdict = BP_VERDICT_UNSETTLED;
@@ -209,7 +210,8 @@ static int run(struct surface *s, struct bp_watch *saved)
 
 int bp_rbdo_surface(struct bp_rbdo *r)
 {
-	struct surface s = { .r = r, .limit = r->settings->move_limit };
+	struct surface s = { .r = r };
+	double *start = bp_pool_adopt(&s.pool, bp_copy(r->now.solution.x, r->size, sizeof *start));
 	struct bp_watch *saved = bp_pool_take(&s.pool, r->watches, sizeof *saved);
 
 	for (size_t k = 0; k < r->watches; k++)
@@ -221,7 +223,17 @@ int bp_rbdo_surface(struct bp_rbdo *r)
 	s.offset = bp_pool_doubles(&s.pool, r->size);
 	s.ahead = bp_pool_doubles(&s.pool, s.model.count);
 	s.behind = bp_pool_doubles(&s.pool, s.model.count);
-	int status = run(&s, saved);
+	/* The first design has no margin at all, unless a design has been audited before. That may
+	 * be a dead end, which the given start is not. */
+	bool first = !r->task->goal.uses_risk && isnan(r->beta[1]);
+	int status = run(&s, saved, first);
+
+	if (status == 0 && first &&
+	    (r->now.solution.verdict == BP_VERDICT_INFEASIBLE ||
+	     r->now.solution.verdict == BP_VERDICT_UNDEFINED)) {
+		memcpy(r->now.solution.x, start, r->size * sizeof *start);
+		status = run(&s, saved, false);
+	}
 
 	bp_pool_release(&s.pool);
 	return status;
