@@ -1,0 +1,58 @@
+/* frame.h: the plane frame element, as its own files see it. */
+#ifndef BP_FE_FRAME_FRAME_H
+#define BP_FE_FRAME_FRAME_H
+
+#include "fe/frame/beam.h"
+#include "fe/frame/spec.h"
+
+enum { BP_FRAME_DOFS = 6 };
+
+/* The `data` of a section. */
+struct bp_frame_data {
+	struct bp_frame_spec spec;
+	struct bp_beam_section rule; /* only its stations and their history are set */
+	size_t points;               /* across each part */
+	double *node, *weight;
+	const unsigned char *hinges; /* released modes by element index, or NULL */
+};
+
+/* The `property` of a section: this record, then a struct bp_fibres. */
+struct bp_frame_property {
+	struct bp_beam_section beam;
+};
+
+/* The line between an element's ends. */
+struct bp_frame_chord {
+	double length, cos, sin;
+	double q[BP_BEAM_MODES];                   /* the deformations */
+	double rate[BP_BEAM_MODES][BP_FRAME_DOFS]; /* their derivatives in the displacements */
+};
+
+extern const struct bp_fe_section_kind bp_frame_kind;
+extern const struct bp_fe_load_kind bp_frame_loads[];
+extern const struct bp_fe_probe_kind bp_frame_probes[];
+extern const struct bp_fe_field_kind bp_frame_fields[];
+extern const struct bp_fe_table_kind bp_frame_tables[];
+
+int bp_frame_define(struct bp_fe_model *model, struct bp_fe_section *section, struct bp_error *e);
+int bp_frame_prepare_section(const struct bp_fe_element *element, void *property,
+			     struct bp_error *e);
+
+/* The cross-section; of one that is elastic, only `section` is set. */
+const struct bp_fibres *bp_frame_fibres(const struct bp_fe_element *element);
+
+struct bp_beam bp_frame_beam(const struct bp_fe_element *element, bool large);
+
+/* The chord under displacements u, which may be NULL. It turns with them only if `large`. */
+void bp_frame_chord(const struct bp_fe_element *element, const double *u, bool large,
+		    struct bp_frame_chord *chord);
+
+/* Adds the nodal forces that the forces of the deformations make. */
+void bp_frame_add_forces(const struct bp_frame_chord *chord, const double force[BP_BEAM_MODES],
+			 double *nodal);
+
+/* The deformations, released ones included, and their forces in a linear analysis. */
+void bp_frame_elastic_state(const struct bp_beam *beam, const struct bp_frame_chord *chord,
+			    double q[BP_BEAM_MODES], double force[BP_BEAM_MODES]);
+
+#endif

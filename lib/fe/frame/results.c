@@ -1,0 +1,276 @@
+/* results.c: the forces, strains and damage of frame elements, for outputs, VTU files and side
+ * tables. Tension and sagging are positive, and the shear force is the slope of the moment. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/frame/frame.h"
+
+enum { AXIAL, SHEAR, MOMENT, END_FORCES };
+enum { DAMAGE, STRAIN_MIN, STRAIN_MAX, BAR_STRAIN, STIRRUP_STRAIN, EXTREMES };
+
+/* An element in one state. */
+struct member {
+	struct bp_beam beam;
+	struct bp_frame_chord chord;
+	double q[BP_BEAM_MODES], force[BP_BEAM_MODES];
+	const double *history; /* NULL if the analysis was linear, or the section is elastic */
+};
+
+static void view(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		 struct member *m)
+{
+	const double *history = bp_fe_history(state, element);
+	const bool large = history && bp_fe_state_is_large(state);
+	double u[BP_FRAME_DOFS];
+
+	bp_fe_displacements(state, element, u);
+	m->beam = bp_frame_beam(element, large);
+	bp_frame_chord(element, u, large, &m->chord);
+	if (history) {
+		memcpy(m->q, history, sizeof m->q);
+		memcpy(m->force, history + BP_BEAM_FORCES, sizeof m->force);
+	} else {
+		bp_frame_elastic_state(&m->beam, &m->chord, m->q, m->force);
+	}
+	m->history = m->beam.fibres ? history : NULL;
+}
+
+/* From the forces on the nodes, so they are in equilibrium with the loads. */
+static void end_forces(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		       double out[END_FORCES][2])
+{
+	double nodal[BP_FRAME_DOFS] = { 0 }, load[BP_FRAME_DOFS] = { 0 };
+	struct member m;
+
+	view(state, element, &m);
+	bp_frame_add_forces(&m.chord, m.force, nodal);
+	bp_fe_element_load(state, element, load);
+	for (size_t end = 0; end < 2; end++) {
+		const double *a = (end ? nodal : load) + 3 * end,
+			     *b = (end ? load : nodal) + 3 * end;
+		const double fx = a[0] - b[0], fy = a[1] - b[1];
+
+		out[AXIAL][end] = m.chord.cos * fx + m.chord.sin * fy;
+		out[SHEAR][end] = m.chord.sin * fx - m.chord.cos * fy;
+		out[MOMENT][end] = a[2] - b[2];
+	}
+}
+
+struct station {
+	double strain[BP_RESULTANTS];
+	double extreme[EXTREMES]; /* NaN where the section has no such thing */
+	const double *history;
+};
+
+static void add_damage(const struct bp_fibres *f, size_t history, struct station *s)
+{
+	s->extreme[DAMAGE] = 0;
+	for (size_t i = 0; i < f->points; i++)
+		s->extreme[DAMAGE] =
+			fmax(s->extreme[DAMAGE], bp_fibres_at(f, i, s->strain, s->history).damage);
+	if (f->shear == BP_SHEAR_FULL) {
+		double *trial = bp_alloc(history, sizeof *trial);
+		struct bp_fibres_response response;
+
+		bp_fibres_respond(f, s->strain, s->history, trial, &response);
+		s->extreme[STIRRUP_STRAIN] = response.stirrup_strain;
+		free(trial);
+	}
+}
+
+static struct station station_of(const struct bp_fe_element *element, const struct member *m,
+				 size_t i, bool with_damage)
+{
+	const struct bp_beam_section *rule = m->beam.section;
+	const struct bp_section *section = &bp_frame_fibres(element)->section;
+	struct station s = { .extreme = { NAN, NAN, NAN, NAN, NAN } };
+
+	bp_beam_strains(&m->beam, m->q, rule->place[i], s.strain);
+	if (section->parts > 0) {
+		const double top = s.strain[BP_AXIAL] - section->top * s.strain[BP_BENDING];
+		const double bottom = s.strain[BP_AXIAL] - section->bottom * s.strain[BP_BENDING];
+
+		s.extreme[STRAIN_MIN] = fmin(top, bottom);
+		s.extreme[STRAIN_MAX] = fmax(top, bottom);
+		s.extreme[BAR_STRAIN] =
+			bp_section_bar_strain(section, s.strain[BP_AXIAL], s.strain[BP_BENDING]);
+	}
+	if (m->history)
+		s.history = m->history + BP_BEAM_STATIONS + i * rule->station_history;
+	if (with_damage && m->history && section->body.kind == BP_LAW_MAZARS)
+		add_damage(m->beam.fibres, rule->station_history, &s);
+	return s;
+}
+
+static void extreme_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			  int variant, double *out)
+{
+	struct member m;
+
+	view(state, element, &m);
+	*out = NAN;
+	for (size_t i = 0; i < m.beam.section->stations; i++) {
+		const double value =
+			station_of(element, &m, i, variant == DAMAGE || variant == STIRRUP_STRAIN)
+				.extreme[variant];
+
+		*out = variant == STRAIN_MIN ? fmin(*out, value) : fmax(*out, value);
+	}
+}
+
+static void end_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		      int variant, double *out)
+{
+	double force[END_FORCES][2];
+
+	end_forces(state, element, force);
+	memcpy(out, force[variant], sizeof force[variant]);
+}
+
+static void middle_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			 int variant, double *out)
+{
+	double ends[2];
+
+	end_field(state, element, variant, ends);
+	*out = (ends[0] + ends[1]) / 2;
+}
+
+const struct bp_fe_field_kind bp_frame_fields[] = {
+	{ "axial", 2, AXIAL, end_field },
+	{ "shear", 2, SHEAR, end_field },
+	{ "moment", 2, MOMENT, end_field },
+	{ "force", 1, AXIAL, middle_field },
+	{ "damage", 1, DAMAGE, extreme_field },
+	{ "strain_min", 1, STRAIN_MIN, extreme_field },
+	{ "strain_max", 1, STRAIN_MAX, extreme_field },
+	{ "bar_strain", 1, BAR_STRAIN, extreme_field },
+	{ "stirrup_strain", 1, STIRRUP_STRAIN, extreme_field },
+	{ NULL },
+};
+
+/* ---- Functions of outputs: each is a field, over the elements of a group ---- */
+
+static int bind_field(struct bp_fe_model *model, struct bp_fe_probe *probe, struct bp_error *e)
+{
+	const int found = bp_fe_probe_elements(model, probe, &bp_fe_frames, e);
+
+	if (found > 0)
+		probe->width = probe->count * bp_frame_fields[probe->kind->variant].width;
+	return found;
+}
+
+static int evaluate_field(const struct bp_fe_state *state, const struct bp_fe_probe *probe,
+			  double *out, struct bp_error *e)
+{
+	const struct bp_fe_field_kind *field = &bp_frame_fields[probe->kind->variant];
+
+	for (size_t i = 0; i < probe->count; i++, out += field->width) {
+		const struct bp_fe_element *element = bp_fe_state_element(state, probe->item[i]);
+
+		field->evaluate(state, element, field->variant, out);
+		if (isnan(*out))
+			return bp_fail(e, "element %zu has no %s with this section and analysis",
+				       element->id, field->name);
+	}
+	return 0;
+}
+
+const struct bp_fe_probe_kind bp_frame_probes[] = {
+	{ "axial", 0, bind_field, evaluate_field },
+	{ "shear", 1, bind_field, evaluate_field },
+	{ "moment", 2, bind_field, evaluate_field },
+	{ "force", 3, bind_field, evaluate_field },
+	{ "damage", 4, bind_field, evaluate_field },
+	{ "strain_min", 5, bind_field, evaluate_field },
+	{ "strain_max", 6, bind_field, evaluate_field },
+	{ "bar_strain", 7, bind_field, evaluate_field },
+	{ "stirrup_strain", 8, bind_field, evaluate_field },
+	{ NULL },
+};
+
+/* ---- Side tables: each line starts with the unloaded x and y of its place ---- */
+
+static double *put_place(const struct bp_fe_element *element, double place, double *out)
+{
+	for (size_t axis = 0; axis < 2; axis++)
+		*out++ = (1 - place) * bp_fe_xyz(element, 0)[axis] +
+			 place * bp_fe_xyz(element, 1)[axis];
+	return out;
+}
+
+static bool end_line(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		     size_t line, double *out)
+{
+	double force[END_FORCES][2];
+
+	if (line >= 2)
+		return false;
+	end_forces(state, element, force);
+	out = put_place(element, (double)line, out);
+	for (size_t i = 0; i < END_FORCES; i++)
+		out[i] = force[i][line];
+	return true;
+}
+
+static bool station_line(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			 size_t line, double *out)
+{
+	struct member m;
+	struct station s;
+
+	view(state, element, &m);
+	if (line >= m.beam.section->stations)
+		return false;
+	s = station_of(element, &m, line, true);
+	out = put_place(element, m.beam.section->place[line], out);
+	memcpy(out, s.strain, sizeof s.strain);
+	memcpy(out + BP_RESULTANTS, s.extreme, sizeof s.extreme);
+	return true;
+}
+
+static bool fibre_line(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		       size_t line, double *out)
+{
+	struct member m;
+	struct station s;
+	struct bp_fibre fibre;
+	size_t fibres;
+
+	view(state, element, &m);
+	if (!m.history)
+		return false;
+	fibres = m.beam.fibres->points + m.beam.fibres->section.layers;
+	if (line >= m.beam.section->stations * fibres)
+		return false;
+	s = station_of(element, &m, line / fibres, false);
+	fibre = bp_fibres_at(m.beam.fibres, line % fibres, s.strain, s.history);
+	out = put_place(element, m.beam.section->place[line / fibres], out);
+	out[0] = line % fibres < m.beam.fibres->points
+			 ? 0
+			 : (double)(line % fibres - m.beam.fibres->points + 1);
+	out[1] = fibre.y;
+	out[2] = fibre.area;
+	out[3] = fibre.strain;
+	out[4] = fibre.stress;
+	out[5] = fibre.damage;
+	return true;
+}
+
+static const char *const end_columns[] = { "x", "y", "axial", "shear", "moment", NULL };
+static const char *const station_columns[] = {
+	"x",      "y",          "strain",     "curvature",  "shear_strain",
+	"damage", "strain_min", "strain_max", "bar_strain", "stirrup_strain",
+	NULL
+};
+static const char *const fibre_columns[] = { "x",      "y",      "layer",  "height", "area",
+					     "strain", "stress", "damage", NULL };
+
+const struct bp_fe_table_kind bp_frame_tables[] = {
+	{ "ends", end_columns, end_line },
+	{ "stations", station_columns, station_line },
+	{ "fibres", fibre_columns, fibre_line },
+	{ NULL },
+};

@@ -1,0 +1,452 @@
+#include "fe/frame/spec.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/suggest.h"
+
+/* ---- The lines ---- */
+
+static const char *const shear_models[] = { "bernoulli", "timoshenko", "full", NULL };
+static const char *const axial_strains[] = { "constant", "linear", NULL };
+static const char *const rules[] = { "lobatto", "gauss", NULL };
+
+const struct bp_fe_key bp_frame_keys[] = {
+	[BP_FRAME_MATERIAL] = { "material", BP_FE_MATERIAL, .required = true },
+	[BP_FRAME_B] = { "b", .range = BP_FE_POSITIVE },
+	[BP_FRAME_H] = { "h", .range = BP_FE_POSITIVE },
+	[BP_FRAME_TOP_WIDTH] = { "top-width", .range = BP_FE_NOT_NEGATIVE },
+	[BP_FRAME_TOP_DEPTH] = { "top-depth", .range = BP_FE_POSITIVE },
+	[BP_FRAME_BOTTOM_WIDTH] = { "bottom-width", .range = BP_FE_NOT_NEGATIVE },
+	[BP_FRAME_BOTTOM_DEPTH] = { "bottom-depth", .range = BP_FE_POSITIVE },
+	[BP_FRAME_AREA] = { "area", .range = BP_FE_POSITIVE },
+	[BP_FRAME_INERTIA] = { "inertia", .range = BP_FE_POSITIVE },
+	[BP_FRAME_SHEAR] = { "shear", BP_FE_CHOICE, .choices = shear_models },
+	[BP_FRAME_SHEAR_FACTOR] = { "shear-factor", .range = BP_FE_POSITIVE, .fallback = 5.0 / 6 },
+	[BP_FRAME_KS] = { "ks", .range = BP_FE_POSITIVE },
+	[BP_FRAME_DOWEL] = { "dowel", .range = BP_FE_POSITIVE },
+	[BP_FRAME_DOWEL_FACTOR] = { "dowel-factor", .range = BP_FE_NOT_NEGATIVE, .fallback = 1 },
+	[BP_FRAME_AXIAL] = { "axial", BP_FE_CHOICE, .choices = axial_strains },
+	[BP_FRAME_RULE] = { "rule", BP_FE_CHOICE, .choices = rules },
+	[BP_FRAME_STATIONS] = { "stations", BP_FE_CONSTANT, .fallback = 6 },
+	[BP_FRAME_POINTS] = { "points", BP_FE_CONSTANT, .fallback = 20 },
+	[BP_FRAME_CONCRETE_LIMIT] = { "concrete-limit" },
+	[BP_FRAME_STEEL_LIMIT] = { "steel-limit" },
+	[BP_FRAME_SQUASH_LIMIT] = { "squash-limit" },
+	[BP_FRAME_STRUT_LIMIT] = { "strut-limit" },
+	[BP_FRAME_KEYS] = { NULL },
+};
+
+static const struct bp_fe_key mazars_keys[] = {
+	{ "fc", .range = BP_FE_POSITIVE, .required = true },
+	{ "E", .range = BP_FE_POSITIVE },
+	{ "nu", .range = BP_FE_POSITIVE },
+	{ "ed0", .range = BP_FE_POSITIVE },
+	{ "At", .range = BP_FE_POSITIVE },
+	{ "Bt", .range = BP_FE_POSITIVE },
+	{ "Ac", .range = BP_FE_POSITIVE },
+	{ "Bc", .range = BP_FE_POSITIVE },
+	{ "calibration", BP_FE_CHOICE, .choices = bp_mazars_rule_names },
+	{ "density", .role = BP_FE_DENSITY, .range = BP_FE_NOT_NEGATIVE },
+	{ NULL },
+};
+
+static const struct bp_fe_key parabola_keys[] = {
+	{ "fc", .range = BP_FE_POSITIVE, .required = true },
+	{ "alpha", .range = BP_FE_POSITIVE, .fallback = 0.85 },
+	{ "peak-strain", .fallback = 0.002 },
+	{ "nu", .range = BP_FE_NOT_NEGATIVE, .fallback = 0.2 },
+	{ "density", .role = BP_FE_DENSITY, .range = BP_FE_NOT_NEGATIVE },
+	{ NULL },
+};
+
+static const struct bp_fe_key layer_keys[] = {
+	{ "material", BP_FE_MATERIAL, .required = true }, { "y", .required = true },
+	{ "area", .range = BP_FE_NOT_NEGATIVE },          { "bars", .range = BP_FE_NOT_NEGATIVE },
+	{ "diameter", .range = BP_FE_POSITIVE },          { NULL },
+};
+
+static const struct bp_fe_key stirrup_keys[] = {
+	{ "material", BP_FE_MATERIAL, .required = true },
+	{ "area", .range = BP_FE_NOT_NEGATIVE, .required = true },
+	{ "spacing", .range = BP_FE_POSITIVE, .required = true },
+	{ "depth", .range = BP_FE_POSITIVE },
+	{ "limit", .range = BP_FE_POSITIVE },
+	{ NULL },
+};
+
+static const struct bp_fe_key no_keys[] = { { NULL } };
+
+const struct bp_fe_syntax bp_frame_mazars = { "mazars", mazars_keys };
+const struct bp_fe_syntax bp_frame_parabola = { "parabola", parabola_keys };
+const struct bp_fe_syntax bp_frame_layer = { "layer", layer_keys, 1, 1,
+					     "layer GROUP material= y= area= [diameter=]" };
+const struct bp_fe_syntax bp_frame_stirrups = { "stirrups", stirrup_keys, 1, 1,
+						"stirrups GROUP material= area= spacing=" };
+const struct bp_fe_syntax bp_frame_hinge = { "hinge", no_keys, 1, 2, "hinge NODES [GROUP]" };
+
+/* ---- Checks, once ---- */
+
+static bool given(const struct bp_fe_statement *statement, const char *key)
+{
+	const struct bp_fe_setting *setting = bp_fe_setting(statement, key);
+
+	return setting && setting->given;
+}
+
+static const struct bp_fe_statement *material_of(const struct bp_fe_statement *statement)
+{
+	return bp_fe_setting(statement, "material")->material;
+}
+
+static int need(const struct bp_fe_statement *statement, const char *key, struct bp_error *e)
+{
+	struct bp_fe_value unused;
+
+	return bp_fe_need(statement, key, &unused, e);
+}
+
+static int check_steel(const struct bp_fe_statement *material, struct bp_error *e)
+{
+	if (material->syntax != &bp_fe_elastic && material->syntax != &bp_fe_plastic)
+		return bp_fail(e, "material %s is %s; bars must be elastic or plastic",
+			       material->word[0], material->syntax->name);
+	if (need(material, "E", e) < 0)
+		return -1;
+	return material->syntax == &bp_fe_plastic ? need(material, "fy", e) : 0;
+}
+
+static int check_body(struct bp_frame_spec *spec, struct bp_error *e)
+{
+	const struct bp_fe_statement *material = material_of(spec->section);
+	const bool sheared = spec->section->setting[BP_FRAME_SHEAR].choice != BP_SHEAR_BERNOULLI;
+
+	if (material->syntax == &bp_frame_mazars || material->syntax == &bp_frame_parabola) {
+		spec->body = material->syntax == &bp_frame_mazars ? BP_LAW_MAZARS : BP_LAW_PARABOLA;
+		return 0;
+	}
+	if (material->syntax != &bp_fe_elastic && material->syntax != &bp_fe_plastic)
+		return bp_fail(
+			e, "material %s is %s; a frame takes elastic, plastic, mazars or parabola",
+			material->word[0], material->syntax->name);
+	spec->body = material->syntax == &bp_fe_plastic ? BP_LAW_PLASTIC : BP_LAW_ELASTIC;
+	if (check_steel(material, e) < 0)
+		return -1;
+	return sheared || given(spec->section, "strut-limit") ? need(material, "nu", e) : 0;
+}
+
+static int check_layer(const struct bp_fe_statement *layer, struct bp_error *e)
+{
+	if (given(layer, "area") == given(layer, "bars") ||
+	    (given(layer, "bars") && !given(layer, "diameter")))
+		return bp_fail(e, "give either area=, or bars= with diameter=");
+	return check_steel(material_of(layer), e);
+}
+
+/* Pairs of keys, from `first`: 1 if both are given, 0 if neither is. */
+static int pair(const struct bp_fe_statement *section, enum bp_frame_key first, struct bp_error *e)
+{
+	if (section->setting[first].given != section->setting[first + 1].given)
+		return bp_fail(e, "%s= and %s= go together", bp_frame_keys[first].name,
+			       bp_frame_keys[first + 1].name);
+	return section->setting[first].given;
+}
+
+static int check_outline(struct bp_frame_spec *spec, struct bp_error *e)
+{
+	const struct bp_fe_statement *s = spec->section;
+	int web, top, bottom, general;
+
+	if ((web = pair(s, BP_FRAME_B, e)) < 0 || (top = pair(s, BP_FRAME_TOP_WIDTH, e)) < 0 ||
+	    (bottom = pair(s, BP_FRAME_BOTTOM_WIDTH, e)) < 0 ||
+	    (general = pair(s, BP_FRAME_AREA, e)) < 0)
+		return -1;
+	if (web == general || (general && top + bottom > 0))
+		return bp_fail(e, "give either b= and h=, or area= and inertia=");
+	if (general && (spec->body != BP_LAW_ELASTIC || spec->layers > 0))
+		return bp_fail(e,
+			       "area= and inertia= serve only an elastic section without layers; "
+			       "give b= and h=");
+	for (size_t key = BP_FRAME_CONCRETE_LIMIT; general && key <= BP_FRAME_STRUT_LIMIT; key++)
+		if (s->setting[key].given)
+			return bp_fail(e, "%s= needs b= and h=", bp_frame_keys[key].name);
+	spec->parts = (size_t)(web + top + bottom);
+	return 0;
+}
+
+static int check_web(const struct bp_frame_spec *spec, struct bp_error *e)
+{
+	if (spec->section->setting[BP_FRAME_SHEAR].choice != BP_SHEAR_FULL)
+		return 0;
+	if (spec->body != BP_LAW_MAZARS || spec->layers == 0)
+		return bp_fail(e, "shear=full needs a mazars material and a layer of bars");
+	for (size_t i = 0; i < spec->layers; i++)
+		if (!given(spec->layer[i], "diameter") && !given(spec->section, "dowel"))
+			return bp_fail(
+				e, "shear=full needs diameter= on the layer at %s, or dowel= here",
+				spec->layer[i]->where);
+	return 0;
+}
+
+static const struct bp_fe_statement *next_of(const struct bp_fe_model *model,
+					     const struct bp_fe_syntax *syntax, const char *group,
+					     size_t *cursor)
+{
+	const struct bp_fe_statement *line;
+
+	while ((line = bp_fe_next_statement(model, syntax, cursor)))
+		if (strcmp(line->word[0], group) == 0)
+			break;
+	return line;
+}
+
+int bp_frame_gather(const struct bp_fe_model *model, const struct bp_fe_statement *section,
+		    struct bp_frame_spec *spec, struct bp_error *e)
+{
+	const struct bp_fe_statement *line;
+	size_t cursor = 0;
+
+	*spec = (struct bp_frame_spec){ .section = section };
+	while ((line = next_of(model, &bp_frame_layer, section->word[0], &cursor))) {
+		if (spec->layers == BP_SECTION_MAX_LAYERS)
+			return bp_fail(e, "a section may have at most %d layers",
+				       BP_SECTION_MAX_LAYERS);
+		if (check_layer(line, e) < 0)
+			return bp_fail_in(e, "layer at %s", line->where);
+		spec->layer[spec->layers++] = line;
+	}
+	cursor = 0;
+	spec->stirrups = next_of(model, &bp_frame_stirrups, section->word[0], &cursor);
+	if (spec->stirrups && check_steel(material_of(spec->stirrups), e) < 0)
+		return bp_fail_in(e, "stirrups at %s", spec->stirrups->where);
+	if (spec->stirrups &&
+	    (line = next_of(model, &bp_frame_stirrups, section->word[0], &cursor)))
+		return bp_fail(e, "stirrups are given twice, at %s and %s", spec->stirrups->where,
+			       line->where);
+	if (check_body(spec, e) < 0 || check_outline(spec, e) < 0)
+		return -1;
+	return check_web(spec, e);
+}
+
+static int refuse_stray(const struct bp_fe_model *model, const struct bp_fe_syntax *section,
+			const struct bp_fe_statement *line, struct bp_error *e)
+{
+	struct bp_suggestion suggestion = { .wrong = line->word[0] };
+	const struct bp_fe_statement *known;
+	size_t cursor = 0;
+
+	while ((known = bp_fe_next_statement(model, section, &cursor))) {
+		if (strcmp(known->word[0], line->word[0]) == 0)
+			return 0;
+		bp_suggest_offer(&suggestion, known->word[0]);
+	}
+	bp_suggest_fail(&suggestion, "frame section", e);
+	return bp_fail_in(e, "%s", line->where);
+}
+
+int bp_frame_refuse_strays(const struct bp_fe_model *model, const struct bp_fe_syntax *section,
+			   struct bp_error *e)
+{
+	const struct bp_fe_statement *line;
+
+	for (size_t cursor = 0; (line = bp_fe_next_statement(model, &bp_frame_layer, &cursor));)
+		if (refuse_stray(model, section, line, e) < 0)
+			return -1;
+	for (size_t cursor = 0; (line = bp_fe_next_statement(model, &bp_frame_stirrups, &cursor));)
+		if (refuse_stray(model, section, line, e) < 0)
+			return -1;
+	return 0;
+}
+
+/* ---- Values, on each row ---- */
+
+/* The key's value, or its default. */
+static double get(const struct bp_fe_statement *statement, const struct bp_fe_element *row,
+		  const char *key)
+{
+	const struct bp_fe_setting *setting = bp_fe_setting(statement, key);
+
+	return setting ? bp_fe_get(row, setting->value[0]) : NAN;
+}
+
+static double get_or(const struct bp_fe_statement *statement, const struct bp_fe_element *row,
+		     const char *key, double fallback)
+{
+	return given(statement, key) ? get(statement, row, key) : fallback;
+}
+
+double bp_frame_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		    enum bp_frame_key key)
+{
+	return bp_fe_get(row, spec->section->setting[key].value[0]);
+}
+
+double bp_frame_material_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			     const char *key)
+{
+	return get_or(material_of(spec->section), row, key, NAN);
+}
+
+static struct bp_steel steel_of(const struct bp_fe_statement *material,
+				const struct bp_fe_element *row)
+{
+	return (struct bp_steel){ get(material, row, "E"), get_or(material, row, "fy", INFINITY),
+				  get_or(material, row, "K", 0) };
+}
+
+static int build_mazars(const struct bp_fe_statement *material, const struct bp_fe_element *row,
+			struct bp_mazars *law, const char **warning, struct bp_error *e)
+{
+	double *const member[] = { &law->fc, &law->E,  &law->nu, &law->ed0,
+				   &law->At, &law->Bt, &law->Ac, &law->Bc };
+	bool empirical = false;
+
+	for (size_t i = 0; i < sizeof member / sizeof *member; i++) {
+		const struct bp_fe_setting *setting = &material->setting[i];
+
+		*member[i] = setting->given ? bp_fe_get(row, setting->value[0]) : NAN;
+		if (setting->given && isnan(*member[i]))
+			return bp_fail(e, "%s is undefined or not positive", mazars_keys[i].name);
+		empirical |= !setting->given && member[i] != &law->nu;
+	}
+	if (empirical)
+		*warning = bp_mazars_unit_warning(law);
+	return bp_mazars_calibrate(
+		law, (enum bp_mazars_rule)bp_fe_setting(material, "calibration")->choice, e);
+}
+
+static int build_body(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		      struct bp_law *law, const char **warning, struct bp_error *e)
+{
+	const struct bp_fe_statement *material = material_of(spec->section);
+	double nu = get_or(material, row, "nu", 0.2);
+
+	law->kind = spec->body;
+	if (spec->body == BP_LAW_MAZARS) {
+		if (build_mazars(material, row, &law->mazars, warning, e) < 0)
+			return -1;
+		law->E = law->mazars.E;
+		nu = law->mazars.nu;
+	} else if (spec->body == BP_LAW_PARABOLA) {
+		law->parabola.plateau = get(material, row, "alpha") * get(material, row, "fc");
+		law->parabola.peak_strain = fabs(get(material, row, "peak-strain"));
+		law->E = 2 * law->parabola.plateau / law->parabola.peak_strain;
+		if (!(law->E > 0 && isfinite(law->E)))
+			return bp_fail(e, "fc, alpha and peak-strain must be finite and not zero");
+	} else {
+		law->steel = steel_of(material, row);
+		law->E = law->steel.E;
+		if (bp_steel_check(&law->steel, e) < 0)
+			return -1;
+	}
+	if (!(nu > -1 && nu <= 0.5))
+		return bp_fail(e, "nu must lie between -1 and 0.5, not %g", nu);
+	law->G = law->E / (2 * (1 + nu));
+	return 0;
+}
+
+/* An elastic body is taken for concrete only if it has bars. */
+static int build_limits(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			struct bp_strain_limits *limit, struct bp_error *e)
+{
+	const bool concrete =
+		spec->body != BP_LAW_PLASTIC && (spec->body != BP_LAW_ELASTIC || spec->layers > 0);
+	const double squash = spec->body == BP_LAW_PARABOLA
+				      ? get(material_of(spec->section), row, "peak-strain")
+				      : INFINITY;
+
+	limit->concrete =
+		fabs(get_or(spec->section, row, "concrete-limit", concrete ? 0.0035 : INFINITY));
+	limit->squash = fabs(get_or(spec->section, row, "squash-limit", squash));
+	limit->steel = fabs(get_or(spec->section, row, "steel-limit", 0.010));
+	if (!(limit->concrete > 0 && limit->squash > 0 && limit->steel > 0 &&
+	      fabs(get_or(spec->section, row, "strut-limit", 1)) > 0))
+		return bp_fail(e, "a strain limit is zero or undefined; give 1 to turn it off");
+	return 0;
+}
+
+static int build_layers(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			struct bp_section *section, struct bp_error *e)
+{
+	for (size_t i = 0; i < spec->layers; i++) {
+		const struct bp_fe_statement *layer = spec->layer[i];
+		const struct bp_steel steel = steel_of(material_of(layer), row);
+		const double diameter = get(layer, row, "diameter");
+		const double area =
+			get_or(layer, row, "area",
+			       get(layer, row, "bars") * M_PI * diameter * diameter / 4);
+
+		if (bp_section_add_layer(section, get(layer, row, "y"), area, &steel, e) < 0)
+			return bp_fail_in(e, "layer at %s", layer->where);
+	}
+	return 0;
+}
+
+int bp_frame_build_section(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			   struct bp_section *section, const char **warning, struct bp_error *e)
+{
+	const struct bp_outline outline = {
+		bp_frame_get(spec, row, BP_FRAME_B),
+		bp_frame_get(spec, row, BP_FRAME_H),
+		bp_frame_get(spec, row, BP_FRAME_TOP_WIDTH),
+		bp_frame_get(spec, row, BP_FRAME_TOP_DEPTH),
+		bp_frame_get(spec, row, BP_FRAME_BOTTOM_WIDTH),
+		bp_frame_get(spec, row, BP_FRAME_BOTTOM_DEPTH),
+	};
+
+	*warning = NULL;
+	if (build_body(spec, row, &section->body, warning, e) < 0)
+		return bp_fail_in(e, "material %s", material_of(spec->section)->word[0]);
+	if (spec->parts == 0) {
+		section->parts = section->layers = 0;
+		section->area = bp_frame_get(spec, row, BP_FRAME_AREA);
+		section->inertia = bp_frame_get(spec, row, BP_FRAME_INERTIA);
+		return 0;
+	}
+	if (build_limits(spec, row, &section->limit, e) < 0 ||
+	    bp_section_set_outline(section, &outline, e) < 0)
+		return -1;
+	if (section->parts != spec->parts)
+		return bp_fail(e, "a flange is too thin to count");
+	return build_layers(spec, row, section, e);
+}
+
+/* The bars of the largest layer stand for all. */
+static void build_dowels(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			 const struct bp_section *s, struct bp_web *web)
+{
+	struct bp_dowels dowels = { .fc = s->body.mazars.fc };
+	size_t largest = 0;
+
+	for (size_t i = 0; i < s->layers; i++) {
+		dowels.ratio += s->layer[i].area / s->area;
+		if (s->layer[i].area > s->layer[largest].area)
+			largest = i;
+	}
+	dowels.steel = s->layer[largest].steel;
+	dowels.diameter =
+		get_or(spec->section, row, "dowel", get(spec->layer[largest], row, "diameter"));
+	dowels.spacing_factor = bp_frame_get(spec, row, BP_FRAME_DOWEL_FACTOR);
+	bp_web_set_dowels(web, &dowels);
+}
+
+int bp_frame_build_web(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		       const struct bp_section *s, struct bp_web *web, struct bp_error *e)
+{
+	const struct bp_fe_statement *stirrups = spec->stirrups;
+	double depth = 0;
+
+	*web = (struct bp_web){ .stirrup_limit = INFINITY };
+	build_dowels(spec, row, s, web);
+	if (!stirrups)
+		return 0;
+	for (size_t i = 0; i < s->layers; i++)
+		depth = fmax(depth, fmax(s->top - s->layer[i].y, s->layer[i].y - s->bottom));
+	web->stirrup = steel_of(material_of(stirrups), row);
+	web->stirrup_area = get(stirrups, row, "area") * get_or(stirrups, row, "depth", depth) /
+			    get(stirrups, row, "spacing");
+	web->stirrup_limit = get_or(stirrups, row, "limit", INFINITY);
+	if (bp_steel_check(&web->stirrup, e) < 0)
+		return bp_fail_in(e, "stirrups at %s", stirrups->where);
+	return 0;
+}

@@ -1,0 +1,74 @@
+/* spec.h: a frame's cross-section as a model file describes it, and as it is on one row. A call
+ * that can fail returns -1 and explains in *e. */
+#ifndef BP_FE_FRAME_SPEC_H
+#define BP_FE_FRAME_SPEC_H
+
+#include "fe/family.h"
+#include "material/fibres.h"
+
+/* The places of the keys of `section GROUP frame`. */
+enum bp_frame_key {
+	BP_FRAME_MATERIAL,
+	BP_FRAME_B,
+	BP_FRAME_H,
+	BP_FRAME_TOP_WIDTH,
+	BP_FRAME_TOP_DEPTH,
+	BP_FRAME_BOTTOM_WIDTH,
+	BP_FRAME_BOTTOM_DEPTH,
+	BP_FRAME_AREA,
+	BP_FRAME_INERTIA,
+	BP_FRAME_SHEAR,
+	BP_FRAME_SHEAR_FACTOR,
+	BP_FRAME_KS,
+	BP_FRAME_DOWEL,
+	BP_FRAME_DOWEL_FACTOR,
+	BP_FRAME_AXIAL,
+	BP_FRAME_RULE,
+	BP_FRAME_STATIONS,
+	BP_FRAME_POINTS,
+	BP_FRAME_CONCRETE_LIMIT,
+	BP_FRAME_STEEL_LIMIT,
+	BP_FRAME_SQUASH_LIMIT,
+	BP_FRAME_STRUT_LIMIT,
+	BP_FRAME_KEYS
+};
+
+enum { BP_FRAME_CONSTANT_AXIAL, BP_FRAME_LINEAR_AXIAL };
+enum { BP_FRAME_LOBATTO, BP_FRAME_GAUSS };
+
+extern const struct bp_fe_key bp_frame_keys[];
+extern const struct bp_fe_syntax bp_frame_mazars, bp_frame_parabola;
+extern const struct bp_fe_syntax bp_frame_layer, bp_frame_stirrups, bp_frame_hinge;
+
+struct bp_frame_spec {
+	const struct bp_fe_statement *section, *stirrups; /* the latter may be NULL */
+	size_t layers;
+	const struct bp_fe_statement *layer[BP_SECTION_MAX_LAYERS];
+	enum bp_law_kind body;
+	size_t parts; /* rectangles; 0 if it is given by its area and inertia */
+};
+
+/* Gathers and checks the lines that belong to a `section` statement. */
+int bp_frame_gather(const struct bp_fe_model *model, const struct bp_fe_statement *section,
+		    struct bp_frame_spec *spec, struct bp_error *e);
+
+/* Refuses a `layer` or `stirrups` line that names no frame section. */
+int bp_frame_refuse_strays(const struct bp_fe_model *model, const struct bp_fe_syntax *section,
+			   struct bp_error *e);
+
+/* A number of the section, or of its material (NaN if that has no such key), on this row. */
+double bp_frame_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		    enum bp_frame_key key);
+double bp_frame_material_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			     const char *key);
+
+/* The section on this row. Without parts, only its law, area and inertia are set. *warning is
+ * NULL, or says that the units look wrong. */
+int bp_frame_build_section(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			   struct bp_section *section, const char **warning, struct bp_error *e);
+
+/* The stirrups and dowels of a section with shear=full, once that is built. */
+int bp_frame_build_web(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		       const struct bp_section *section, struct bp_web *web, struct bp_error *e);
+
+#endif

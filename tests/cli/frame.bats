@@ -1,0 +1,242 @@
+#!/usr/bin/env bats
+# Plane frames. Expected values are closed forms, or were recomputed from the equations and
+# examples of Nogueira (2010) by another program.
+
+load helpers
+
+# line LENGTH ELEMENTS: nodes along x, in the group `beam`, then the rest of a model from stdin.
+line() {
+	awk -v L="$1" -v n="$2" 'BEGIN {
+		for (i = 0; i <= n; i++) printf "node %d %.17g 0\n", i + 1, L * i / n
+		for (i = 1; i <= n; i++) print "element beam", i, i + 1 }'
+	cat
+}
+
+solve() {
+	bp-fe --once "$@" >out
+}
+
+is() {
+	near "$(cell "$1" <out)" "$2" "${3:-1e-9}"
+}
+
+# EI = 1e4 and EA = 1e6.
+ELASTIC='material m elastic E=1e4 nu=0.25 density=0.01
+section beam frame material=m area=100 inertia=1'
+
+@test "a cantilever is exact in bending and shear, and ks = 1 gives the thesis' table" {
+	line 400 4 >a.model <<-'END'
+		param ks = 5/6
+		material m elastic E=2500 nu=0.2
+		section beam frame material=m b=20 h=80 shear=timoshenko ks=ks
+		fix 1 ux uy rz
+		load 4 fy=-1000
+		analysis static
+		output v = uy(5)
+		output phi = rz(5)
+	END
+	solve a.model && is v -6.544125 && is phi -0.02109375
+	solve a.model -D ks=1 && is v -6.50588 1e-6
+	sed -i 's/timoshenko/bernoulli/' a.model
+	solve a.model && is v -6.328125
+}
+
+@test "a very thin beam does not lock" {
+	line 2 10 >a.model <<-'END'
+		material m elastic E=1e10 nu=0
+		section beam frame material=m b=1 h=2e-5 shear=timoshenko
+		fix 1 ux uy rz
+		load 11 fy=10
+		analysis static
+		output v = uy(11)
+	END
+	solve a.model && is v 4e6 1e-8
+}
+
+@test "distributed loads give exact end forces, with and without a hinge" {
+	line 10 2 >a.model <<-END
+		$ELASTIC
+		fix 1 ux uy rz
+		fix 3 ux uy rz
+		line-load beam fy=-3
+		analysis static
+		output M = moment(beam)
+		output V = shear(beam)
+		output v = uy(2)
+	END
+	solve a.model && is 'M[1]' -25 && is 'M[2]' 12.5 && is 'V[1]' 15 && is 'V[4]' -15 && is v -0.0078125
+	cp a.model b.model && echo 'hinge 3 beam' >>b.model
+	solve b.model && is 'M[1]' -37.5 && is 'M[4]' 0 && is 'V[4]' -11.25
+	cp a.model c.model && echo 'hinge 2' >>c.model
+	solve c.model && is 'M[1]' -37.5 && is 'M[2]' 0 && is v -0.0234375
+	sed 's/^line-load.*/self-weight gy=-3/' a.model >d.model
+	solve d.model && is 'M[1]' -25
+	sed 's/fy=-3/fy=-0.3*x/' a.model >e.model
+	solve e.model && is 'M[1]' -10 && is 'M[4]' -15
+	sed 's/fy=-3/mz=2/; /fix 3/d' a.model >f.model
+	solve f.model && is 'M[1]' 20 && is 'V[1]' 0
+}
+
+@test "columns buckle at Euler's loads, also when the pins are hinges" {
+	line 10 8 >a.model <<-END
+		$ELASTIC
+		fix 1 ux uy rz
+		fix 9 uy rz
+		load 9 fx=-1
+		analysis buckle
+		output P = buckling_factor
+	END
+	solve a.model && is P 3947.842 1e-3
+	printf 'hinge 1 beam\nhinge 9 beam\n' >>a.model
+	solve a.model && is P 986.9604 1e-4
+}
+
+@test "a portal from bp-mesh sways as slope-deflection says" {
+	bp-mesh frame bays=6 storeys=3 divisions=2,3 -o portal.msh
+	cat >a.model <<-'END'
+		mesh portal.msh
+		material m elastic E=1e4
+		section columns frame material=m area=1e8 inertia=1
+		section beams frame material=m area=1e8 inertia=2
+		fix base ux uy rz
+		load joint1_1 fx=14
+		analysis static
+		output u = ux(joint1_2)
+		output M = moment(column1_1_start)
+	END
+	solve a.model && is u 0.00225 1e-6 && is 'M[1]' -12 1e-6
+	bp-mesh beam spans=4,4 divisions=2 -o beam.msh
+	printf 'mesh beam.msh\n%s\nfix supports uy\nfix left ux\nline-load beam fy=-1\n' "$ELASTIC" >b.model
+	printf 'analysis static\noutput M = moment(span1_end)\n' >>b.model
+	solve b.model && is 'M[2]' -2
+	fails 1 'spans must be positive' bp-mesh beam spans=4,0 divisions=2
+}
+
+@test "an end moment rolls a cantilever into a circle" {
+	line 10 10 >a.model <<-END
+		$ELASTIC
+		fix 1 ux uy rz
+		load 11 mz=2*pi*1e3
+		analysis static geometry=nonlinear
+		output u = ux(11)
+		output v = uy(6)
+	END
+	solve a.model && is u -10 1e-6 && is v 3.183099 1e-4
+}
+
+@test "a steel cantilever carries the moment of its section at the strain limit" {
+	line 1000 1 >a.model <<-'END'
+		material s plastic E=200000 fy=250
+		section beam frame material=s b=10 h=100 points=400
+		fix 1 ux uy rz
+		load 2 mz=1
+		analysis path geometry=linear
+		output M = limit_factor
+	END
+	solve a.model && is M 6217447.9 1e-4 # fy b h^2 / 4 (1 - (1/8)^2 / 3)
+}
+
+# The five-bar beam of Alvares: ELEMENTS SECTION-KEYS, then its loads and outputs from stdin.
+alvares() {
+	line 2400 "$1" <<-END
+		param fc = 27
+		material c mazars fc=fc ${CONCRETE-E=29100 ed0=6.5e-5 At=0.9097 Bt=10398.7 Ac=0.9781 Bc=1276.4}
+		material s plastic E=196000 fy=500 K=19600
+		section beam frame material=c b=120 h=300 $2
+		layer beam material=s y=-125 bars=3 diameter=10
+		layer beam material=s y=-105 bars=2 diameter=10
+		layer beam material=s y=127.5 bars=2 diameter=5
+		stirrups beam material=s area=2*pi*5^2/4 spacing=120
+		fix 1 ux uy
+		fix $(($1 + 1)) uy
+		$(cat)
+	END
+}
+
+THIRDS='load 3 fy=-1000
+load 5 fy=-1000
+analysis path geometry=linear'
+
+@test "a beam follows the same curve as the reference under each shear model" {
+	while read -r shear at5 at10; do
+		alvares 6 "shear=$shear" >a.model <<-END
+			$THIRDS
+			limit five -uy(4) >= 5
+			limit ten -uy(4) >= 10
+			output P = limit_factor(concrete)
+			output P5 = limit_factor(five)
+			output P10 = limit_factor(ten)
+		END
+		solve a.model && is P 71.78 2e-3 && is P5 "$at5" 2e-3 && is P10 "$at10" 2e-3
+	done <<-'END'
+		bernoulli 34.28 59.08
+		timoshenko 33.16 57.76
+		full 33.23 57.99
+	END
+}
+
+@test "the internal axial freedom brings a coarse mesh nearer to the section's capacity" {
+	central=$'load 4 fy=-1000\nanalysis path geometry=linear\noutput P = limit_factor'
+	alvares 6 '' <<<"$central" >a.model
+	solve a.model && is P 102.94 2e-3
+	alvares 6 axial=linear <<<"$central" >a.model
+	solve a.model && is P 99.62 2e-3
+}
+
+@test "the slope of the limit load in fc is that of the section" {
+	CONCRETE='' alvares 6 'stations=3 points=200' <<<"$THIRDS"$'\noutput P = limit_factor' >a.model
+	printf 'fc\n21.98\n22.02\n' | bp-fe a.model | bp-section a.model >out
+	near "$(awk -v a="$(cell P <out)" -v b="$(cell P 2 <out)" 'BEGIN { print (b - a) * 8e5 }')" \
+		"$(awk -v a="$(cell capacity <out)" -v b="$(cell capacity 2 <out)" 'BEGIN { print b - a }')" 0.05
+}
+
+@test "strains, damage and the side tables describe the state" {
+	alvares 6 shear=full >a.model <<-'END'
+		load 3 fy=-40000
+		load 5 fy=-40000
+		analysis static
+		output M = max(moment(beam))
+		output bar = max(bar_strain(beam))
+		output top = min(strain_min(beam))
+		output D = max(damage(beam))
+		output w = max(stirrup_strain(beam))
+	END
+	solve a.model --table fibres=fibres.tsv --table stations=stations.tsv --table ends=ends.tsv
+	is M 3.2e7 1e-7 && is D 1 0.01
+	same "$(wc -l <fibres.tsv) $(wc -l <stations.tsv) $(wc -l <ends.tsv)" '829 37 13'
+	near "$(cell curvature 13 <stations.tsv)" 1e-5 0.01 # the section gives 32.08 kN m there
+	is bar "$(cell bar_strain 13 <stations.tsv)" 1e-3
+	near "$(awk -F '\t' 'NR > 1 && $2 == 3 && $3 == 800 { m -= $6 * $7 * $9 } END { print m }' fibres.tsv)" 3.2e7 1e-5
+}
+
+@test "a slender column peaks before its strain limit" {
+	line 3403 20 >a.model <<-'END'
+		material c mazars fc=26.5 E=15000 ed0=1.8e-4 At=0.995 Bt=8000 Ac=0.85 Bc=1050
+		material s plastic E=210000 fy=400 K=21000
+		section beam frame material=c b=150 h=150
+		layer beam material=s y=-55 bars=2 diameter=10
+		layer beam material=s y=55 bars=2 diameter=10
+		fix 1 ux uy
+		fix 21 uy
+		load 1 mz=127
+		load 21 fx=-1 mz=-127
+		analysis path
+		output P = limit_factor
+		output stability = limit_factor(stability)
+	END
+	solve a.model && is P 63830 2e-3 && is stability 63830 2e-3
+}
+
+@test "mistakes in a frame are named" {
+	rest=$'fix 1 ux uy rz\nload 3 fy=1\nanalysis static\noutput v = uy(3)'
+	try() {
+		line 10 2 <<<"$2"$'\n'"$rest" >a.model
+		fails 1 "$1" bp-fe --once a.model
+	}
+	try 'b= and h= go together' $'material m elastic E=1\nsection beam frame material=m b=1'
+	try 'nu= is needed' $'material m elastic E=1\nsection beam frame material=m b=1 h=1 shear=timoshenko'
+	try 'shear=full needs' $'material m mazars fc=30\nsection beam frame material=m b=1 h=1 shear=full'
+	try 'points must be a whole number' "$ELASTIC points=1e9"
+	try "did you mean 'beam'" "$ELASTIC"$'\nlayer baem material=m y=0 area=1'
+	try 'no two frame elements meet' "$ELASTIC"$'\nhinge 1'
+}
