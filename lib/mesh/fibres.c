@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/alloc.h"
 #include "base/number.h"
@@ -49,8 +50,8 @@ struct bp_region_member *bp_fibres_hosts(const struct bp_mesh *mesh, const char 
 		if (bp_cell_kinds[element->cell].dimension != 2)
 			continue;
 		hosts = bp_grow(hosts, *count, sizeof *hosts);
-		hosts[(*count)++] =
-			(struct bp_region_member){ .cell = element->cell, .node = element->node };
+		hosts[*count].cell = element->cell;
+		memcpy(hosts[(*count)++].node, element->node, sizeof element->node);
 	}
 	if (!hosts)
 		bp_error_set(e, "there are no triangles or quadrilaterals to hold the fibres");

@@ -1,0 +1,246 @@
+/* What the three kinds of reinforcement share: their section, stiffness and results. */
+#include "fe/plane/reinforcement.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/number.h"
+
+static const struct bp_bars_kind *const kinds[] = { &bp_edge_bars, &bp_rebars, &bp_fibres };
+
+/* NULL for an element that is not a piece of reinforcement. */
+static const struct bp_bars_kind *kind_of(const struct bp_fe_element *element)
+{
+	for (size_t k = 0; k < BP_COUNT(kinds); k++)
+		if (element->section->kind == &kinds[k]->section)
+			return kinds[k];
+	return NULL;
+}
+
+int bp_bars_define(struct bp_fe_model *model, struct bp_fe_section *section, struct bp_error *e)
+{
+	const struct bp_fe_statement *material =
+		section->statement->setting[BP_BARS_MATERIAL].material;
+	struct bp_bars *bars = bp_fe_allocate(model, 1, sizeof *bars, e);
+
+	if (!bars)
+		return -1;
+	if (material->syntax != &bp_fe_elastic && material->syntax != &bp_fe_plastic)
+		return bp_fail(e, "reinforcement needs an elastic material, but %s is %s",
+			       material->word[0], material->syntax->name);
+	if (material->syntax == &bp_fe_plastic)
+		bp_fe_warn(section, "the reinforcement of plane elements stays elastic: compare "
+				    "its stress with fy");
+	section->freedoms = 1 << BP_UX | 1 << BP_UY;
+	section->prepared_size = sizeof(struct bp_piece);
+	section->data = bars;
+	return bp_fe_need(material, "E", &bars->E, e);
+}
+
+int bp_bars_check_size(const struct bp_fe_statement *statement, const char *other, bool has_other,
+		       struct bp_error *e)
+{
+	if (statement->setting[BP_BARS_AREA].given + statement->setting[BP_BARS_DIAMETER].given +
+		    has_other ==
+	    1)
+		return 0;
+	if (other)
+		return bp_fail(e, "give one of area=, diameter= and %s", other);
+	return bp_fail(e, "give either area= or diameter=");
+}
+
+void bp_bars_prepare(const struct bp_fe_element *element, double each, struct bp_piece *piece)
+{
+	const struct bp_fe_setting *setting = element->section->statement->setting;
+	const struct bp_bars *bars = element->section->data;
+
+	if (setting[BP_BARS_AREA].given) {
+		each = bp_fe_get(element, setting[BP_BARS_AREA].value[0]);
+	} else if (setting[BP_BARS_DIAMETER].given) {
+		const double diameter = bp_fe_get(element, setting[BP_BARS_DIAMETER].value[0]);
+
+		each = BP_PI * diameter * diameter / 4;
+	}
+	piece->E = bp_fe_get(element, bars->E);
+	piece->area = each * bp_fe_get(element, setting[BP_BARS_COUNT].value[0]);
+}
+
+void bp_bars_stiffness(const struct bp_fe_element *element, double *k)
+{
+	const struct bp_piece *piece = element->prepared;
+	struct bp_piece_sample sample[BP_PIECE_MAX_SAMPLES];
+	double ends[4];
+	const size_t samples = kind_of(element)->sample(element, sample, ends), n = element->dofs;
+
+	for (const struct bp_piece_sample *s = sample; s < sample + samples; s++)
+		for (size_t i = 0; i < n; i++)
+			for (size_t j = 0; j < n; j++)
+				k[i * n + j] += piece->E * piece->area * s->length *
+						(s->row[i] * s->row[j]);
+}
+
+static struct bp_region_member *list_hosts(struct bp_fe_model *model, size_t *count,
+					   struct bp_error *e)
+{
+	const size_t elements = bp_fe_element_count(model);
+	struct bp_region_member *host = bp_fe_allocate(model, elements, sizeof *host, e);
+
+	*count = 0;
+	for (size_t i = 0; host && i < elements; i++) {
+		struct bp_fe_element element;
+
+		bp_fe_model_element(model, i, &element);
+		if (!bp_plane_is_continuum(&element))
+			continue;
+		host[*count] = (struct bp_region_member){ .cell = element.cell, .label = i };
+		memcpy(host[(*count)++].node, element.node, element.nodes * sizeof *element.node);
+	}
+	return host;
+}
+
+/* The hosts are indexed when the first statement needs them. Their members outlast the index. */
+static int place(struct bp_fe_model *model, const struct bp_bars_kind *kind,
+		 const struct bp_fe_statement *statement, struct bp_region **hosts,
+		 struct bp_error *e)
+{
+	if (!*hosts) {
+		size_t count;
+		struct bp_region_member *host = list_hosts(model, &count, e);
+
+		if (!host)
+			return -1;
+		if (count == 0)
+			return bp_fail(e, "%s needs plane-stress or plane-strain elements",
+				       statement->syntax->name);
+		*hosts = bp_region_new(count, host, (const double(*)[3])bp_fe_mesh(model)->xyz);
+	}
+	const struct bp_fe_section *section =
+		bp_fe_add_section(model, &bp_fe_planes, &kind->section, statement, e);
+
+	return section ? kind->place(model, section, *hosts, e) : -1;
+}
+
+int bp_bars_finish(struct bp_fe_model *model, struct bp_error *e)
+{
+	struct bp_region *hosts = NULL;
+	int status = 0;
+
+	for (size_t k = 0; k < BP_COUNT(kinds); k++) {
+		const struct bp_fe_statement *statement;
+		size_t cursor = 0;
+
+		while (status == 0 && (statement = bp_fe_next_statement(
+					       model, &kinds[k]->section.syntax, &cursor))) {
+			status = place(model, kinds[k], statement, &hosts, e);
+			if (status < 0 &&
+			    strncmp(e->text, statement->where, strlen(statement->where)) != 0)
+				bp_error_prefix(e, "%s", statement->where);
+		}
+	}
+	bp_region_free(hosts);
+	return status;
+}
+
+/* A piece's results over its samples; with none, least > greatest. */
+struct outcome {
+	double least, greatest, ends[4];
+};
+
+static struct outcome examine(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			      int result)
+{
+	const struct bp_piece *piece = element->prepared;
+	struct bp_piece_sample sample[BP_PIECE_MAX_SAMPLES];
+	struct outcome outcome = { .least = INFINITY, .greatest = -INFINITY };
+	const size_t samples = kind_of(element)->sample(element, sample, outcome.ends);
+	double u[BP_PLANE_MAX_DOFS];
+
+	if (samples > 0)
+		bp_fe_displacements(state, element, u);
+	for (size_t s = 0; s < samples; s++) {
+		double strain = 0;
+
+		for (size_t i = 0; i < element->dofs; i++)
+			strain += sample[s].row[i] * u[i];
+		const double value =
+			piece->E * strain * (result == BP_BARS_FORCE ? piece->area : 1);
+
+		outcome.least = value > outcome.least ? outcome.least : value;
+		outcome.greatest = value < outcome.greatest ? outcome.greatest : value;
+	}
+	return outcome;
+}
+
+static double severest(struct outcome outcome)
+{
+	return -outcome.least > outcome.greatest ? outcome.least : outcome.greatest;
+}
+
+int bp_bars_bind(struct bp_fe_model *model, struct bp_fe_probe *probe, struct bp_error *e)
+{
+	const int found =
+		probe->arguments == 1 ? bp_fe_probe_elements(model, probe, &bp_fe_planes, e) : 0;
+	struct bp_fe_element element;
+
+	if (found <= 0)
+		return found;
+	bp_fe_model_element(model, probe->item[0], &element);
+	if (!kind_of(&element))
+		return bp_fail(
+			e,
+			"%s() is for bars; plane elements have stress_x, stress_y, stress_xy, "
+			"principal_1, principal_2 and von_mises",
+			probe->kind->name);
+	const struct bp_bars *bars = element.section->data;
+
+	probe->width = bars->moves ? 2 : probe->count;
+	return 1;
+}
+
+/* A bar that moves has no fixed pieces, so it gives its least and its greatest value. */
+int bp_bars_evaluate(const struct bp_fe_state *state, const struct bp_fe_probe *probe, double *out,
+		     struct bp_error *e)
+{
+	const struct bp_bars *bars = bp_fe_state_element(state, probe->item[0])->section->data;
+
+	(void)e;
+	for (size_t i = 0; i < probe->count; i++) {
+		const struct outcome outcome = examine(
+			state, bp_fe_state_element(state, probe->item[i]), probe->kind->variant);
+
+		if (!bars->moves) {
+			out[i] = severest(outcome);
+			continue;
+		}
+		out[0] = i > 0 && out[0] < outcome.least ? out[0] : outcome.least;
+		out[1] = i > 0 && out[1] > outcome.greatest ? out[1] : outcome.greatest;
+	}
+	return 0;
+}
+
+void bp_bars_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		   int variant, double *out)
+{
+	if (kind_of(element) == &bp_edge_bars)
+		*out = severest(examine(state, element, variant));
+}
+
+const char *const bp_bars_columns[] = { "x1", "y1", "x2", "y2", "area", "stress", "force", NULL };
+
+bool bp_bars_line(const struct bp_fe_state *state, const struct bp_fe_element *element, size_t line,
+		  double *out)
+{
+	enum { AREA = 4, STRESS, FORCE };
+	const struct bp_piece *piece = element->prepared;
+
+	if (line > 0 || !kind_of(element))
+		return false;
+	const struct outcome outcome = examine(state, element, BP_BARS_STRESS);
+
+	memcpy(out, outcome.ends, sizeof outcome.ends);
+	out[AREA] = piece->area;
+	out[STRESS] = severest(outcome);
+	out[FORCE] = out[STRESS] * piece->area;
+	return !(outcome.least > outcome.greatest);
+}

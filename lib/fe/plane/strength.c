@@ -1,0 +1,88 @@
+/* The least strength ratio of a failure criterion, over the Gauss points of plane elements. */
+#include <math.h>
+
+#include "fe/plane/stress.h"
+#include "material/failure.h"
+
+static const char *const keys[BP_STRENGTHS] = { "Xt", "Xc", "Yt", "Yc", "S", "interaction", "S23" };
+enum { YC = 3, REQUIRED = 5, INTERACTION = REQUIRED, S23 };
+
+int bp_plane_bind_criterion(struct bp_fe_model *model, struct bp_fe_probe *probe,
+			    struct bp_error *e)
+{
+	const int found = bp_plane_bind_elements(
+		model, probe->arguments ? probe->argument[0] : NULL, probe, e);
+
+	if (found > 0 && probe->arguments > 1)
+		return bp_fail(e, "expected %s or %s(GROUP)", probe->kind->name, probe->kind->name);
+	for (size_t i = 0; found > 0 && i < probe->count; i++) {
+		struct bp_fe_element element;
+		struct bp_fe_value unused;
+
+		bp_fe_model_element(model, probe->item[i], &element);
+		const struct bp_plane_section *section = element.section->data;
+
+		if (section->plane_strain)
+			return bp_fail(e, "%s holds only in plane stress", probe->kind->name);
+		for (size_t k = 0; k < REQUIRED; k++)
+			if (bp_fe_need(section->material, keys[k], &unused, e) < 0)
+				return -1;
+	}
+	return found;
+}
+
+/* The strengths' settings, looked up once for each run of elements of one material. */
+struct strengths {
+	const struct bp_fe_statement *material;
+	const struct bp_fe_setting *setting[BP_STRENGTHS];
+};
+
+static const char *envelope_of(const struct bp_fe_element *element, struct strengths *known,
+			       struct bp_envelope *envelope)
+{
+	const struct bp_plane_section *section = element->section->data;
+	double s[BP_STRENGTHS] = { [INTERACTION] = BP_DEFAULT_INTERACTION };
+
+	for (size_t k = 0; k < BP_STRENGTHS; k++) {
+		if (known->material != section->material)
+			known->setting[k] = bp_fe_setting(section->material, keys[k]);
+		if (known->setting[k] && known->setting[k]->given)
+			s[k] = bp_fe_get(element, known->setting[k]->value[0]);
+		else if (k == S23)
+			s[k] = s[YC] / 2;
+	}
+	known->material = section->material;
+	return bp_envelope_set(envelope,
+			       &(struct bp_strengths){ s[0], s[1], s[2], s[3], s[4], s[5], s[6] });
+}
+
+int bp_plane_evaluate_criterion(const struct bp_fe_state *state, const struct bp_fe_probe *probe,
+				double *out, struct bp_error *e)
+{
+	const struct bp_criterion *criterion = bp_criterion_find(probe->kind->name);
+	struct strengths known = { .material = NULL };
+
+	*out = INFINITY;
+	for (size_t i = 0; i < probe->count; i++) {
+		const struct bp_fe_element *element = bp_fe_state_element(state, probe->item[i]);
+		const struct bp_plane_gauss *rule;
+		const size_t points = bp_plane_rule(element->cell, &rule);
+		struct bp_envelope envelope;
+		struct bp_plane_view view;
+		const char *fault = envelope_of(element, &known, &envelope);
+
+		if (fault)
+			return bp_fail(e, "element %zu: %s", element->id, fault);
+		bp_plane_view(state, element, &view);
+		for (size_t g = 0; g < points; g++) {
+			double linear[BP_PLANE_LINEAR], stress[3];
+
+			bp_plane_sample(&view, rule[g].natural, linear);
+			bp_plane_material_stress(&view, linear, stress);
+			const double ratio = criterion->ratio(&envelope, stress);
+
+			*out = ratio < *out || isnan(ratio) ? ratio : *out;
+		}
+	}
+	return 0;
+}
