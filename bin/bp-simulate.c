@@ -148,10 +148,15 @@ int main(int argc, char **argv)
 	const char *trace = bp_args_text(args, "trace", NULL);
 	struct watcher watcher;
 	struct bp_simulate_options o = { .observe = watch, .context = &watcher };
-	const bool gradients = read_options(args, &o) & BP_SAMPLER_USES_SEARCH;
+	const int flags = read_options(args, &o);
+	const bool modelled = bp_args_flag(args, "model") || bp_args_flag(args, "foreign");
+	/* Only searches come back to a point, and -n promises its number of calls. */
+	const bool searches =
+		flags & BP_SAMPLER_USES_SEARCH || (flags & BP_SAMPLER_EXPLORES && !o.samples);
 	struct bp_method *m = bp_method_open(
 		args, &(struct bp_method_spec){ .modes = true,
-						.gradients = gradients,
+						.gradients = flags & BP_SAMPLER_USES_SEARCH,
+						.remember = modelled && searches,
 						.context = "with this method and these options" });
 	const size_t modes = m->system->modes > 1 && !o.system_only ? m->system->modes : 0;
 	struct bp_simulation result;

@@ -7,6 +7,7 @@
 
 #include "base/alloc.h"
 #include "base/cli.h"
+#include "base/number.h"
 #include "coupling/feeder.h"
 #include "table/table.h"
 #include "table/writer.h"
@@ -148,8 +149,8 @@ static int check_count(size_t got, size_t sent, struct bp_error *e)
 {
 	if (got == sent)
 		return 0;
-	return bp_fail(e, "returned too %s rows: %zu for %zu points", got < sent ? "few" : "many",
-		       got, sent);
+	return bp_fail(e, "returned too %s rows: %zu for a batch of %zu",
+		       got < sent ? "few" : "many", got, sent);
 }
 
 static int exchange(struct bp_pipeline *p, const struct bp_block *rows, struct bp_error *e)
@@ -162,7 +163,7 @@ static int exchange(struct bp_pipeline *p, const struct bp_block *rows, struct b
 		const int more = bp_read(p->reader, &block, e);
 
 		if (more == 0)
-			bp_error_set(e, "too few rows: %zu for %zu points", answer->nrows,
+			bp_error_set(e, "too few rows: %zu for a batch of %zu", answer->nrows,
 				     rows->nrows);
 		if (more <= 0)
 			return explain_silence(p, "", e);
@@ -202,7 +203,8 @@ static int take_text(struct bp_pipeline *p, const struct bp_text *text, size_t s
 	struct bp_table *table = reader ? bp_table_read(reader, e) : NULL;
 	int status = table ? check_count(table->rows.nrows, sent, e) : -1;
 
-	if (table && table->rows.nrows + 1 == sent)
+	if (table && table->rows.nrows + 1 == sent &&
+	    bp_number_parse(table->header->column[0].name, &(double){ 0 }))
 		bp_error_set(e, "%s; its first line must name its columns", e->text);
 	if (status == 0 && !p->answer)
 		status = merge_headers(p, table->header, e);

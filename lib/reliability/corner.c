@@ -80,6 +80,18 @@ static double least_holding_slope(const struct bundle *b)
 	return slope;
 }
 
+/* The planes' errors add up in beta, each times its multiplier. No less than a difference step can
+ * be asked, since that close to an edge gradients mix two faces. */
+static double plane_tolerance(const struct bundle *b, const double *u)
+{
+	double sum = 0;
+
+	for (size_t k = 0; k < b->count; k++)
+		sum += b->multiplier[k];
+	return fmax(b->s->options.tolerance * fmin(1, bp_point_norm(b->s->d, u) / sum),
+		    b->s->options.step);
+}
+
 /* Moves t to `goal`, or part of the way if that is far or g is undefined there. Returns whether
  * it arrived. */
 static bool move_towards(struct bp_search *s, struct bp_tangent *t, double *goal)
@@ -103,9 +115,8 @@ static bool move_towards(struct bp_search *s, struct bp_tangent *t, double *goal
 static bool cut_until_settled(struct bundle *b, struct bp_tangent *t, double *goal)
 {
 	struct bp_search *s = b->s;
-	/* Within a difference step of an edge, gradients mix two faces. */
-	const double tolerance = fmax(s->options.tolerance, s->options.step);
-	const double near = fmax(sqrt(tolerance), 20 * s->options.step);
+	const double near =
+		fmax(sqrt(fmax(s->options.tolerance, s->options.step)), 20 * s->options.step);
 
 	for (size_t round = 0; round < s->options.iterations; round++) {
 		const struct bp_planes planes = { b->count, s->d, b->beta, b->alpha };
@@ -114,7 +125,7 @@ static bool cut_until_settled(struct bundle *b, struct bp_tangent *t, double *go
 			return false;
 
 		const bool arrived = move_towards(s, t, goal);
-		const double slope = least_holding_slope(b);
+		const double slope = least_holding_slope(b), tolerance = plane_tolerance(b, t->u);
 
 		bp_search_report(s, "planes", t->u, t->g);
 		if (arrived && isfinite(slope) && t->g <= tolerance * slope) {

@@ -9,10 +9,11 @@
 #include "reliability/sorm.h"
 
 enum {
-	MOST_ESCAPES = 4,       /* from saddles, one after another */
-	MOST_RETRIES = 4,       /* of a search with no answer, or with a refuted one */
-	MOST_IDLE_STARTS = 16,  /* in a row that find nothing new */
-	SPARE_EVOLUTIONS = 4,   /* on points that cannot be the nearest */
+	MOST_ESCAPES = 4,      /* from saddles, one after another */
+	MOST_RETRIES = 4,      /* of a search with no answer, or with a refuted one */
+	MOST_IDLE_STARTS = 16, /* in a row that find nothing new */
+	SPARE_EVOLUTIONS = 4,  /* on points that cannot be the nearest */
+	RETRACE_POINTS = 5,
 	MOST_FOR_HESSIAN = 120, /* variables */
 };
 
@@ -132,37 +133,66 @@ static bool find_way_down(struct hunt *h, const struct bp_design_point *point, d
 
 static bool worth_evolving(struct hunt *h)
 {
-	if (!isfinite(h->s.local.distance))
-		return false;
 	if (h->s.local.distance < nearest(h) - margin(h))
 		return true;
 	return !h->s.probe.f->costly && !is_known(h, h->s.local.u) &&
 	       h->evolutions++ < SPARE_EVOLUTIONS;
 }
 
-/* Runs the local searches in turn until one settles. */
-static bool settle(struct hunt *h, struct bp_tangent *t, bool *corner)
+/* Moves u, which fails, back to about where the way from the origin first does. */
+static void retrace(struct bp_search *s, double *u)
+{
+	double *points = bp_points_new(RETRACE_POINTS, s->d), g[RETRACE_POINTS];
+	double safe = 0, failed = 1;
+
+	for (int round = 0; round < 2; round++) {
+		const double step = (failed - safe) / (RETRACE_POINTS + 1);
+		size_t first = 0;
+
+		for (size_t i = 0; i < RETRACE_POINTS; i++)
+			bp_point_scale(s->d, points + i * s->d, safe + (double)(i + 1) * step, u);
+		bp_search_points(s, RETRACE_POINTS, points, g);
+		while (first < RETRACE_POINTS && !(g[first] <= 0))
+			first++;
+		safe += (double)first * step;
+		failed = safe + step;
+	}
+	bp_point_scale(s->d, u, failed, u);
+	free(points);
+}
+
+static bool follow_gradients(struct hunt *h, struct bp_tangent *t, bool *corner)
 {
 	struct bp_search *s = &h->s;
 	const enum bp_outcome outcome = bp_search_hlrf(s, t);
 
 	*corner = outcome != BP_FOUND;
-	if (outcome == BP_FOUND) {
-		if (bp_point_dot(s->d, t->u, t->normal) <= s->options.tolerance)
-			return true;
-		/* This is the far side of a failure region. Leave a witness inside it. */
-		bp_point_scale(s->d, t->u, 0.99, t->u);
-		bp_search_at(s, t->u);
-		*corner = true;
-	}
-	if (!improved(h))
-		return false;
-	if (outcome == BP_STALLED && bp_search_corner(s, t))
+	if (outcome != BP_FOUND)
+		return outcome == BP_STALLED && improved(h) && bp_search_corner(s, t);
+	if (bp_point_dot(s->d, t->u, t->normal) <= s->options.tolerance)
 		return true;
-	if (!worth_evolving(h))
+	/* This is the far side of a failure region. Leave a witness inside it. */
+	bp_point_scale(s->d, t->u, 0.99, t->u);
+	bp_search_at(s, t->u);
+	return false;
+}
+
+/* Runs the local searches in turn, from the cheapest, until one settles. */
+static bool settle(struct hunt *h, struct bp_tangent *t, bool *corner)
+{
+	struct bp_search *s = &h->s;
+
+	if (follow_gradients(h, t, corner))
+		return true;
+	if (!improved(h) || !isfinite(s->local.distance))
 		return false;
 	bp_point_copy(s->d, t->u, s->local.u);
-	return bp_search_evolve(s, t);
+	retrace(s, t->u);
+	if (follow_gradients(h, t, corner))
+		return true;
+	*corner = true;
+	bp_point_copy(s->d, t->u, s->local.u);
+	return worth_evolving(h) && bp_search_evolve(s, t);
 }
 
 static double search_from(struct hunt *h, const double *start, int escapes);
@@ -257,6 +287,7 @@ static void follow_witness(struct hunt *h, double *u)
 	struct bp_search *s = &h->s;
 
 	bp_point_copy(s->d, u, s->overall.u);
+	retrace(s, u);
 	search_from(h, u, 0);
 	if (!is_refuted(h) || !improved(h))
 		return;

@@ -14,6 +14,7 @@ static const double longest_step = 8, sufficient_decrease = 1e-4;
 struct iteration {
 	struct bp_search *s;
 	struct bp_tangent *t, previous;
+	double *older; /* the point before the previous one */
 	double *sideways, *step, *trial;
 	double misfit; /* |sideways| */
 	double beta;   /* of the tangent plane */
@@ -119,6 +120,13 @@ static enum bp_outcome judge_stall(struct iteration *it)
 	return BP_FOUND;
 }
 
+/* The penalty changes from point to point, so the merit function does not rule out a cycle. */
+static bool has_returned(const struct iteration *it)
+{
+	return bp_point_distance(it->s->d, it->t->u, it->older) <
+	       0.1 * bp_point_distance(it->s->d, it->t->u, it->previous.u);
+}
+
 static enum bp_outcome iterate(struct iteration *it)
 {
 	struct bp_search *s = it->s;
@@ -128,8 +136,12 @@ static enum bp_outcome iterate(struct iteration *it)
 	t->g = bp_search_at(s, t->u);
 	for (size_t k = 0, heavy = 0; isfinite(t->g); k++) {
 		bp_search_report(s, improved ? "ihlrf" : "hlrf", t->u, t->g);
-		if (!bp_search_tangent(s, t))
-			break;
+		if (!bp_search_tangent(s, t)) {
+			if (k == 0)
+				break;
+			bp_tangent_copy(s->d, t, &it->previous);
+			return BP_STALLED;
+		}
 		split_step(it);
 		if (has_converged(it, s->options.tolerance)) {
 			bp_point_scale(s->d, t->u, -it->beta, t->normal);
@@ -144,13 +156,14 @@ static enum bp_outcome iterate(struct iteration *it)
 
 		bp_point_scale(s->d, it->step, factor, it->sideways);
 		bp_point_step(s->d, it->step, it->step, -t->g / t->slope, t->normal);
+		bp_point_copy(s->d, it->older, it->previous.u);
 		bp_tangent_copy(s->d, &it->previous, t);
 
 		const int halvings = line_search(it, improved);
 
 		if (halvings < 0)
 			return judge_stall(it);
-		heavy += halvings >= HEAVY_HALVINGS;
+		heavy += halvings >= HEAVY_HALVINGS || (improved && k > 0 && has_returned(it));
 	}
 	return BP_FLAT;
 }
@@ -158,8 +171,9 @@ static enum bp_outcome iterate(struct iteration *it)
 enum bp_outcome bp_search_hlrf(struct bp_search *s, struct bp_tangent *t)
 {
 	const size_t d = s->d;
-	double *work = bp_points_new(3, d);
-	struct iteration it = { s, t, bp_tangent_new(d), work, work + d, work + 2 * d, 0, 0 };
+	double *work = bp_points_new(4, d);
+	struct iteration it = { s, t, bp_tangent_new(d), work, work + d, work + 2 * d, work + 3 * d,
+				0, 0 };
 	const enum bp_outcome outcome = iterate(&it);
 
 	bp_tangent_free(&it.previous);

@@ -31,22 +31,20 @@ const struct bp_option bp_mode_options[] = {
 	{ 0 },
 };
 
-static void read_model_options(struct bp_method *m)
+struct bp_pipeline_spec bp_method_model(struct bp_args *args)
 {
-	const char *ours = bp_args_text(m->args, "model", NULL);
-	const char *foreign = bp_args_text(m->args, "foreign", NULL);
+	const char *ours = bp_args_text(args, "model", NULL);
+	const char *foreign = bp_args_text(args, "foreign", NULL);
 
 	if (ours && foreign)
 		bp_misuse("give either -x or -X, not both");
-	if (!ours && bp_args_flag(m->args, "patience"))
+	if (!ours && bp_args_flag(args, "patience"))
 		bp_misuse("--patience has no effect without -x");
-	m->model = (struct bp_pipeline_spec){
+	return (struct bp_pipeline_spec){
 		.command = ours ? ours : foreign,
 		.foreign = foreign != NULL,
-		.patience = bp_args_number(m->args, "patience", default_patience, 0, 1e9),
+		.patience = bp_args_number(args, "patience", default_patience, 0, 1e9),
 	};
-	m->save = bp_args_text(m->args, "save", NULL);
-	m->state->keep_going = bp_args_flag(m->args, "keep-going");
 }
 
 static void read_expressions(struct bp_method *m, const struct bp_method_spec *spec)
@@ -207,7 +205,9 @@ struct bp_method *bp_method_open(struct bp_args *args, const struct bp_method_sp
 	m->state = bp_alloc(1, sizeof *m->state);
 	m->state->has_rows = rows != NULL;
 	m->state->results = bp_header_new();
-	read_model_options(m);
+	m->state->keep_going = bp_args_flag(args, "keep-going");
+	m->model = bp_method_model(args);
+	m->save = bp_args_text(args, "save", NULL);
 	read_expressions(m, spec);
 	if (spec->context)
 		bp_args_refuse_unused(args, spec->context);

@@ -59,6 +59,9 @@ struct bp_method {
 
 struct bp_method *bp_method_open(struct bp_args *args, const struct bp_method_spec *spec);
 
+/* Reads -x, -X and --patience, for a tool that needs no more of this front end. */
+struct bp_pipeline_spec bp_method_model(struct bp_args *args);
+
 /* ---- Before the start: the columns of the result, and side tables ---- */
 
 enum bp_result_kind {

@@ -123,15 +123,19 @@ bool bp_search_tangent(struct bp_search *s, struct bp_tangent *t)
 	const bool central = s->options.difference == BP_DIFFERENCE_CENTRAL;
 	bool *wanted = bp_alloc(2 * d, sizeof *wanted);
 	double *ahead = bp_points_new(2, d), *behind = ahead + d;
+	bool level = true;
 
 	for (size_t k = 0; k < 2 * d; k++) {
 		wanted[k] = k < d || central;
 		ahead[k] = NAN;
 	}
 	neighbours(s, t->u, wanted, ahead);
+	/* On the edge between two faces, g may move only one way. */
+	for (size_t j = 0; j < d; j++)
+		level = level && ahead[j] == t->g;
 	for (size_t j = 0; j < d; j++) {
 		wanted[j] = false;
-		wanted[d + j] = !central && !isfinite(ahead[j]);
+		wanted[d + j] = !central && (level || !isfinite(ahead[j]));
 	}
 	neighbours(s, t->u, wanted, ahead);
 	for (size_t j = 0; j < d; j++) {

@@ -12,7 +12,7 @@ static const struct sampler_kind {
 	int flags;
 	double most_calls; /* by default, if they are cheap */
 } kinds[] = {
-	{ "auto", bp_sample_auto, 0, 2e7 },
+	{ "auto", bp_sample_auto, BP_SAMPLER_EXPLORES, 2e7 },
 	{ "mc", bp_sample_monte_carlo, BP_SAMPLER_USES_DESIGN, 1e9 },
 	{ "is", bp_sample_design_points, BP_SAMPLER_USES_SEARCH, 2e7 },
 	{ "ce", bp_sample_cross_entropy, BP_SAMPLER_USES_LEVELS, 2e7 },

@@ -53,6 +53,7 @@ enum {
 	BP_SAMPLER_USES_DESIGN = 1,
 	BP_SAMPLER_USES_LEVELS = 2,
 	BP_SAMPLER_USES_SEARCH = 4,
+	BP_SAMPLER_EXPLORES = 8, /* searches too, with no options and no need of exact gradients */
 };
 
 /* The flags of the named method, or -1 with a suggestion. */

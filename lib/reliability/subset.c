@@ -192,5 +192,5 @@ void bp_sample_subsets(struct bp_sampler *s)
 	else if (levels.count == 1)
 		bp_sample_monte_carlo(s);
 	else
-		average_runs(s, &levels, bp_max_size(size / 4, 50));
+		average_runs(s, &levels, size / 2);
 }
