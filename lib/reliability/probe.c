@@ -4,6 +4,8 @@
 
 #include "reliability/point.h"
 
+enum { TILE = 32 }; /* points transposed together, to stay in the cache */
+
 struct bp_probe bp_probe_of_mode(const struct bp_function *f, size_t mode, struct bp_error *e)
 {
 	return (struct bp_probe){
@@ -62,9 +64,10 @@ void bp_probe_points(struct bp_probe *p, size_t n, const double *points, double 
 
 	double *columns = bp_points_new(d, n);
 
-	for (size_t i = 0; i < n; i++)
+	for (size_t first = 0; first < n; first += TILE)
 		for (size_t j = 0; j < d; j++)
-			columns[j * n + i] = points[i * d + j];
+			for (size_t i = first; i < bp_min_size(n, first + TILE); i++)
+				columns[j * n + i] = points[i * d + j];
 	probe_columns(p, n, columns, g);
 	free(columns);
 }
