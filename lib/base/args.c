@@ -313,16 +313,39 @@ const char *bp_args_text(struct bp_args *args, const char *name, const char *fal
 	return value ? value : fallback;
 }
 
+static double number_within(const char *name, const char *text, double least, double most)
+{
+	const double x = number_of(name, text);
+
+	if (x < least || x > most)
+		bp_misuse("--%s must be at %s %g, not %s", name, x < least ? "least" : "most",
+			  x < least ? least : most, text);
+	return x;
+}
+
+double *bp_args_numbers(struct bp_args *args, const char *name, const char *fallback, double least,
+			double most, size_t *count)
+{
+	const char *text = bp_args_text(args, name, fallback);
+	struct bp_strings items = { 0 };
+
+	if (text)
+		bp_strings_split(&items, text, ',');
+	double *x = text ? bp_alloc(items.count, sizeof *x) : NULL;
+
+	for (size_t i = 0; i < items.count; i++)
+		x[i] = number_within(name, items.item[i], least, most);
+	*count = items.count;
+	bp_strings_free(&items);
+	return x;
+}
+
 double bp_args_number(struct bp_args *args, const char *name, double fallback, double least,
 		      double most)
 {
 	const char *text = bp_args_text(args, name, NULL);
-	const double x = text ? number_of(name, text) : fallback;
 
-	if (text && (x < least || x > most))
-		bp_misuse("--%s must be at %s %g, not %s", name, x < least ? "least" : "most",
-			  x < least ? least : most, text);
-	return x;
+	return text ? number_within(name, text, least, most) : fallback;
 }
 
 uint64_t bp_args_count(struct bp_args *args, const char *name, uint64_t fallback, uint64_t least,

@@ -84,6 +84,9 @@ double bp_args_number(struct bp_args *args, const char *name, double fallback, d
 /* A whole number; 1e6 is one. */
 uint64_t bp_args_count(struct bp_args *args, const char *name, uint64_t fallback, uint64_t least,
 		       uint64_t most);
+/* A comma list of numbers in that range, which the caller frees; `fallback` may be NULL. */
+double *bp_args_numbers(struct bp_args *args, const char *name, const char *fallback, double least,
+			double most, size_t *count);
 /* The index of the value in `choices`, which ends with NULL. */
 size_t bp_args_choice(struct bp_args *args, const char *name, const char *const *choices,
 		      size_t fallback);

@@ -1,0 +1,26 @@
+/* moments.h: moments of a stream of numbers, without the cancellation of raw power sums. */
+#ifndef BP_STATS_MOMENTS_H
+#define BP_STATS_MOMENTS_H
+
+#include <stddef.h>
+
+/* Start from { 0 }. m2, m3 and m4 are sums of powers of deviations from the mean. */
+struct bp_running_moments {
+	double n, mean, m2, m3, m4, min, max;
+};
+
+/* The values must be finite. */
+void bp_running_moments_add(struct bp_running_moments *m, size_t n, const double *x);
+
+/* Sums of products of deviations for every pair of `width` columns. */
+struct bp_comoments {
+	size_t width;
+	double n, *mean, *product, *step;
+};
+
+struct bp_comoments bp_comoments_new(size_t width);
+void bp_comoments_add(struct bp_comoments *c, const double *row);
+double bp_comoments_correlation(const struct bp_comoments *c, size_t i, size_t j);
+void bp_comoments_free(struct bp_comoments *c);
+
+#endif

@@ -1,0 +1,132 @@
+#include "stats/quantiles.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+
+/* A centroid at probability p holds at most this times p (1 - p) of all values. */
+static const double coarseness = 0.01;
+
+struct bp_centroid {
+	double mean, weight;
+	bool mixed; /* of different values */
+};
+
+/* The bits of x as an integer of the same order. */
+static uint64_t key_of(double x)
+{
+	uint64_t bits;
+
+	memcpy(&bits, &x, sizeof bits);
+	return bits >> 63 ? ~bits : bits | UINT64_C(1) << 63;
+}
+
+/* By radix, a byte at a time; an even number of passes leaves the result in x. */
+void bp_sort_numbers(size_t n, double *x)
+{
+	double *spare = bp_resize(NULL, n, sizeof *spare);
+	size_t start[8][256] = { 0 };
+
+	for (size_t i = 0; i < n; i++)
+		for (size_t pass = 0; pass < 8; pass++)
+			start[pass][key_of(x[i]) >> 8 * pass & 255]++;
+	for (size_t pass = 0; pass < 8; pass++) {
+		const double *from = pass % 2 ? spare : x;
+		double *to = pass % 2 ? x : spare;
+
+		for (size_t digit = 0, sum = 0; digit < 256; digit++) {
+			sum += start[pass][digit];
+			start[pass][digit] = sum - start[pass][digit];
+		}
+		for (size_t i = 0; i < n; i++)
+			to[start[pass][key_of(from[i]) >> 8 * pass & 255]++] = from[i];
+	}
+	free(spare);
+}
+
+static struct bp_centroid take_least(const struct bp_quantiles *q, size_t *old, size_t *fresh)
+{
+	if (*fresh == q->nbuffered ||
+	    (*old < q->ncentroids && q->centroid[*old].mean < q->buffer[*fresh]))
+		return q->centroid[(*old)++];
+	struct bp_centroid c = { q->buffer[*fresh], 0, false };
+
+	for (; *fresh < q->nbuffered && q->buffer[*fresh] == c.mean; ++*fresh)
+		c.weight++;
+	return c;
+}
+
+static void merge_buffer(struct bp_quantiles *q, double looseness)
+{
+	struct bp_centroid *merged = NULL;
+	size_t n = 0, old = 0, fresh = 0;
+
+	bp_sort_numbers(q->nbuffered, q->buffer);
+	q->total += (double)q->nbuffered;
+	for (double through = 0; old < q->ncentroids || fresh < q->nbuffered;) {
+		const struct bp_centroid c = take_least(q, &old, &fresh);
+		struct bp_centroid *last = n ? &merged[n - 1] : NULL;
+		const bool same = last && !last->mixed && !c.mixed && last->mean == c.mean;
+
+		if (same || (last && (last->weight + c.weight) * q->total <=
+					     looseness * (through - last->weight) *
+						     (q->total - through - c.weight))) {
+			last->weight += c.weight;
+			last->mean += (c.mean - last->mean) * c.weight / last->weight;
+			last->mixed = !same;
+		} else {
+			merged = bp_grow(merged, n, sizeof *merged);
+			merged[n++] = c;
+		}
+		through += c.weight;
+	}
+	free(q->centroid);
+	q->centroid = merged;
+	q->ncentroids = n;
+	q->nbuffered = 0;
+}
+
+void bp_quantiles_add(struct bp_quantiles *q, size_t n, const double *x)
+{
+	for (size_t i = 0; i < n; i++) {
+		if (q->nbuffered == q->capacity)
+			merge_buffer(q, coarseness);
+		if (!q->ncentroids)
+			q->buffer = bp_grow(q->buffer, q->nbuffered, sizeof *q->buffer);
+		q->buffer[q->nbuffered++] = x[i];
+	}
+}
+
+double bp_quantile(struct bp_quantiles *q, double probability)
+{
+	if (q->nbuffered)
+		merge_buffer(q, 0);
+	const double rank = probability * (q->total - 1);
+	double below = 0, last_rank = 0, last_value = NAN;
+
+	/* Equal values hold all their ranks; a mixture stands at the middle of its own. */
+	for (size_t i = 0; i < q->ncentroids; i++) {
+		const struct bp_centroid *c = &q->centroid[i];
+		const double first = c->mixed ? below + (c->weight - 1) / 2 : below;
+
+		if (rank < first && i)
+			return last_value +
+			       (c->mean - last_value) * (rank - last_rank) / (first - last_rank);
+		below += c->weight;
+		last_rank = c->mixed ? first : below - 1;
+		last_value = c->mean;
+		if (rank <= last_rank)
+			break;
+	}
+	return last_value;
+}
+
+void bp_quantiles_free(struct bp_quantiles *q)
+{
+	free(q->buffer);
+	free(q->centroid);
+}

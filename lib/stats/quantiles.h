@@ -1,0 +1,26 @@
+/* quantiles.h: quantiles of a stream in bounded memory. They are exact while the values fit in the
+ * buffer, and after that come from a merging t-digest (T. Dunning and O. Ertl, 2019). */
+#ifndef BP_STATS_QUANTILES_H
+#define BP_STATS_QUANTILES_H
+
+#include <stddef.h>
+
+/* Start from { .capacity = ... }. */
+struct bp_quantiles {
+	size_t capacity, nbuffered, ncentroids;
+	double *buffer, total;
+	struct bp_centroid *centroid;
+};
+
+/* The values must be finite. */
+void bp_quantiles_add(struct bp_quantiles *q, size_t n, const double *x);
+
+/* Interpolates between order statistics as R and numpy do by default; NaN without values. */
+double bp_quantile(struct bp_quantiles *q, double probability);
+
+void bp_quantiles_free(struct bp_quantiles *q);
+
+/* Ascending; no value may be NaN. */
+void bp_sort_numbers(size_t n, double *x);
+
+#endif
