@@ -6,6 +6,11 @@
 #include "base/args.h"
 #include "base/text.h"
 
+/* Fits a law, by name or else the best, to ascending values. Writes its density at each of `at`
+ * and returns its name, or NULL. */
+typedef const char *bp_density_fit(const char *law, size_t n, const double *x, size_t count,
+				   const double *at, double *density, struct bp_error *e);
+
 /* Start from { .args = ... }. */
 struct bp_figure {
 	struct bp_args *args;  /* a kind asks here for the options it uses */
@@ -14,6 +19,7 @@ struct bp_figure {
 	struct bp_text script; /* data blocks and settings; append gnuplot commands freely */
 	struct bp_text curves; /* the clauses of the final plot command, if any */
 	size_t nblocks;
+	bp_density_fit *fit_density; /* laws live in a higher layer */
 };
 
 /* Appends a gnuplot string literal. */

@@ -2,11 +2,10 @@
 
 #include <math.h>
 #include <stdbool.h>
-#include <stdint.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/alloc.h"
+#include "numeric/sort.h"
 
 /* A centroid at probability p holds at most this times p (1 - p) of all values. */
 static const double coarseness = 0.01;
@@ -15,38 +14,6 @@ struct bp_centroid {
 	double mean, weight;
 	bool mixed; /* of different values */
 };
-
-/* The bits of x as an integer of the same order. */
-static uint64_t key_of(double x)
-{
-	uint64_t bits;
-
-	memcpy(&bits, &x, sizeof bits);
-	return bits >> 63 ? ~bits : bits | UINT64_C(1) << 63;
-}
-
-/* By radix, a byte at a time; an even number of passes leaves the result in x. */
-void bp_sort_numbers(size_t n, double *x)
-{
-	double *spare = bp_resize(NULL, n, sizeof *spare);
-	size_t start[8][256] = { 0 };
-
-	for (size_t i = 0; i < n; i++)
-		for (size_t pass = 0; pass < 8; pass++)
-			start[pass][key_of(x[i]) >> 8 * pass & 255]++;
-	for (size_t pass = 0; pass < 8; pass++) {
-		const double *from = pass % 2 ? spare : x;
-		double *to = pass % 2 ? x : spare;
-
-		for (size_t digit = 0, sum = 0; digit < 256; digit++) {
-			sum += start[pass][digit];
-			start[pass][digit] = sum - start[pass][digit];
-		}
-		for (size_t i = 0; i < n; i++)
-			to[start[pass][key_of(from[i]) >> 8 * pass & 255]++] = from[i];
-	}
-	free(spare);
-}
 
 static struct bp_centroid take_least(const struct bp_quantiles *q, size_t *old, size_t *fresh)
 {
@@ -65,7 +32,7 @@ static void merge_buffer(struct bp_quantiles *q, double looseness)
 	struct bp_centroid *merged = NULL;
 	size_t n = 0, old = 0, fresh = 0;
 
-	bp_sort_numbers(q->nbuffered, q->buffer);
+	bp_sort_ascending(q->nbuffered, q->buffer);
 	q->total += (double)q->nbuffered;
 	for (double through = 0; old < q->ncentroids || fresh < q->nbuffered;) {
 		const struct bp_centroid c = take_least(q, &old, &fresh);

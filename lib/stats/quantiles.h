@@ -20,7 +20,4 @@ double bp_quantile(struct bp_quantiles *q, double probability);
 
 void bp_quantiles_free(struct bp_quantiles *q);
 
-/* Ascending; no value may be NaN. */
-void bp_sort_numbers(size_t n, double *x);
-
 #endif

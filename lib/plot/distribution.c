@@ -1,0 +1,161 @@
+/* Figures of how one column is distributed. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/cli.h"
+#include "numeric/sort.h"
+#include "plot/data.h"
+
+enum { DENSITY_POINTS = 200, MOST_STEPS = 1000, MOST_FITTED = 5000, COLOURS = 8 };
+
+/* The defined values of a series in a group, ascending; the caller frees them. */
+static double *sorted_values(const struct bp_plot_data *d, size_t series, size_t group, size_t *n)
+{
+	double *x = bp_alloc(d->nrows, sizeof *x);
+	size_t nrows = 0;
+
+	*n = 0;
+	for (size_t i = 0; i < d->nrows; i++) {
+		nrows += d->group[i] == group;
+		if (d->group[i] == group && isfinite(d->series[series].value[i]))
+			x[(*n)++] = d->series[series].value[i];
+	}
+	if (*n < nrows)
+		bp_warn("%zu undefined value(s) of %s are left out", nrows - *n,
+			d->series[series].name);
+	bp_sort_ascending(*n, x);
+	return x;
+}
+
+static char *title_of(const struct bp_plot_data *d, size_t series, size_t group)
+{
+	const char *name = d->nseries > 1 ? d->series[series].name : "",
+		   *label = d->groups.item[group];
+
+	return bp_format("%s%s%s", name, *name && *label ? ", " : "", label);
+}
+
+static int take_series(struct bp_plot_data *d, const char *y_label, struct bp_error *e)
+{
+	if (bp_plot_add_option(d, "x", NULL, e) < 0 || bp_plot_group(d, NULL, e) < 0)
+		return -1;
+	if (d->nseries * d->groups.count > BP_PLOT_MAX_CURVES)
+		return bp_fail(e, "more than the limit of %d curves", BP_PLOT_MAX_CURVES);
+	bp_plot_axes(d, d->nseries > 1 ? "value" : d->series[0].name, y_label, false);
+	return 0;
+}
+
+/* Bins of the width asked for, or by Rice's rule of a round width with edges at its multiples. */
+static size_t add_bins(struct bp_plot_data *d, size_t n, const double *x)
+{
+	const size_t asked = bp_args_count(d->figure->args, "bins", 0, 1, 10000);
+	const double span = x[n - 1] > x[0] ? x[n - 1] - x[0] : fmax(fabs(x[0]), 1);
+	const double rough = span / fmin(60, 2 * cbrt((double)n)),
+		     decade = pow(10, floor(log10(rough)));
+	const double round_width = decade * (rough < 1.5 * decade   ? 1
+					     : rough < 3.2 * decade ? 2
+					     : rough < 7 * decade   ? 5
+								    : 10);
+	const double width = asked ? span / (double)asked : round_width;
+	const double start = asked ? x[0] : width * floor(x[0] / width);
+	const size_t block = bp_figure_block(d->figure),
+		     nbins = asked ? asked : (size_t)fmin(200, (x[n - 1] - start) / width + 1);
+
+	for (size_t bin = 0, i = 0; bin < nbins; bin++) {
+		const size_t first = i;
+
+		while (i < n && (bin + 1 == nbins || x[i] < start + (double)(bin + 1) * width))
+			i++;
+		bp_figure_row(d->figure, 3,
+			      (double[]){ start + ((double)bin + 0.5) * width,
+					  (double)(i - first) / ((double)n * width), width });
+	}
+	bp_figure_block_end(d->figure);
+	return block;
+}
+
+/* A large sample is fitted through evenly spaced quantiles. */
+static int add_density(struct bp_plot_data *d, size_t n, double *x, size_t colour,
+		       struct bp_error *e)
+{
+	const char *law = bp_args_text(d->figure->args, "law", NULL);
+	const double margin = 0.08 * (x[n - 1] - x[0]);
+	const size_t nfitted = bp_min_size(n, MOST_FITTED);
+	double at[DENSITY_POINTS], density[DENSITY_POINTS];
+
+	if (law ? strcmp(law, "none") == 0 : n < 5 || margin == 0)
+		return 0;
+	for (size_t i = 0; i < DENSITY_POINTS; i++)
+		at[i] = x[0] - margin +
+			(x[n - 1] - x[0] + 2 * margin) * (double)i / (DENSITY_POINTS - 1);
+	for (size_t i = 0; i < nfitted; i++)
+		x[i] = x[(size_t)(((double)i + 0.5) * (double)n / (double)nfitted)];
+	const char *name = d->figure->fit_density(law, nfitted, x, DENSITY_POINTS, at, density, e);
+
+	if (!name)
+		return law ? -1 : 0;
+	const size_t block = bp_figure_block(d->figure);
+	char *title = bp_format("%s fit", name);
+
+	for (size_t i = 0; i < DENSITY_POINTS; i++)
+		bp_figure_row(d->figure, 2, (double[]){ at[i], density[i] });
+	bp_figure_block_end(d->figure);
+	bp_figure_curve(d->figure, block, title, "with lines linetype %zu", colour);
+	free(title);
+	return 0;
+}
+
+int bp_chart_histogram(struct bp_plot_data *d, struct bp_error *e)
+{
+	int status = take_series(d, "probability density", e);
+	const size_t ncurves = d->nseries * d->groups.count;
+
+	bp_text_add(&d->figure->script,
+		    d->log[1] ? "" : "set yrange [0:*]\nset offsets 0, 0, graph 0.12, 0\n");
+	for (size_t i = 0, n; i < ncurves && status == 0; i++) {
+		double *x = sorted_values(d, i % d->nseries, i / d->nseries, &n);
+		char *title = title_of(d, i % d->nseries, i / d->nseries);
+
+		if (n) {
+			bp_figure_curve(d->figure, add_bins(d, n, x), *title ? title : NULL,
+					"with boxes %slinetype %zu linewidth 0.6",
+					d->figure->on_terminal ? ""
+							       : "fillstyle transparent solid 0.3 ",
+					i % COLOURS + 1);
+			status = add_density(d, n, x, ncurves > 1 ? i % COLOURS + 1 : 2, e);
+		}
+		free(title);
+		free(x);
+	}
+	return status;
+}
+
+int bp_chart_cdf(struct bp_plot_data *d, struct bp_error *e)
+{
+	if (take_series(d, "cumulative probability", e) < 0)
+		return -1;
+	bp_text_printf(&d->figure->script, "set key bottom right\nset yrange [%s:1]\n",
+		       d->log[1] ? "*" : "0");
+	for (size_t c = 0, n; c < d->nseries * d->groups.count; c++) {
+		double *x = sorted_values(d, c % d->nseries, c / d->nseries, &n);
+		char *title = title_of(d, c % d->nseries, c / d->nseries);
+		const size_t block = bp_figure_block(d->figure);
+
+		/* Every step is kept in the tails, where a logarithmic axis shows them. */
+		for (size_t i = 0; i < n; i += 1 + 4 * bp_min_size(i, n - 1 - i) / MOST_STEPS) {
+			if (!i && !d->log[1])
+				bp_figure_row(d->figure, 2, (double[]){ x[0], 0 });
+			bp_figure_row(d->figure, 2,
+				      (double[]){ x[i], (double)(i + 1) / (double)n });
+		}
+		bp_figure_block_end(d->figure);
+		if (n)
+			bp_figure_curve(d->figure, block, *title ? title : NULL,
+					"with steps linetype %zu", c % COLOURS + 1);
+		free(title);
+		free(x);
+	}
+	return 0;
+}
