@@ -3,8 +3,9 @@
 
 #define KINDS(X)                                                                                   \
 	X(line)                                                                                    \
-	X(scatter) X(histogram) X(cdf) X(convergence) X(importance) X(bars) X(beta) X(path)        \
-		X(samples) X(parity)
+	X(scatter)                                                                                 \
+	X(histogram) X(cdf) X(convergence) X(importance) X(bars) X(beta) X(path) X(samples)        \
+		X(parity)
 
 #define DRAW(name)                                                                                 \
 	static int draw_##name(struct bp_figure *f, const char *file, struct bp_error *e)          \

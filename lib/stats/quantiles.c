@@ -68,7 +68,7 @@ void bp_quantiles_add(struct bp_quantiles *q, size_t n, const double *x)
 	}
 }
 
-double bp_quantile(struct bp_quantiles *q, double probability)
+double bp_quantiles_at(struct bp_quantiles *q, double probability)
 {
 	if (q->nbuffered)
 		merge_buffer(q, 0);

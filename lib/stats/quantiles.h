@@ -16,7 +16,7 @@ struct bp_quantiles {
 void bp_quantiles_add(struct bp_quantiles *q, size_t n, const double *x);
 
 /* Interpolates between order statistics as R and numpy do by default; NaN without values. */
-double bp_quantile(struct bp_quantiles *q, double probability);
+double bp_quantiles_at(struct bp_quantiles *q, double probability);
 
 void bp_quantiles_free(struct bp_quantiles *q);
 

@@ -273,7 +273,7 @@ static void describe(const struct bp_summary_request *r, struct tally *t, double
 	*out++ = sd / fabs(m->mean);
 	*out++ = m->n > 0 ? m->min : NAN;
 	for (size_t i = 0; i < r->nquantiles; i++)
-		*out++ = bp_quantile(&t->quantiles, r->probability[i]);
+		*out++ = bp_quantiles_at(&t->quantiles, r->probability[i]);
 	*out++ = m->n > 0 ? m->max : NAN;
 	*out++ = sqrt(m->n) * m->m3 / pow(m->m2, 1.5);
 	*out = m->n * m->m4 / (m->m2 * m->m2);
