@@ -25,6 +25,7 @@ struct kinematics {
 	const struct bp_shell_wall *wall;
 	const struct bp_shell_element *shell;
 	size_t dofs;
+	double shear_share; /* of the element's shear strain that stresses the wall */
 	double drill_stiffness[BP_SHELL_DRILL_POINTS];
 	struct column column[MAX_COLUMNS];
 };
@@ -133,6 +134,27 @@ static void add_edge_shear(struct kinematics *motion, size_t p)
 	}
 }
 
+/* In a very thin wall, three and eight nodes still lock. So their shear stiffness H is capped at a
+ * multiple of D/area, where shear adds less to the deflection than the mesh gets wrong anyway
+ * (after Lyly, Stenberg and Vihinen 1993). */
+static void relieve_shear(struct kinematics *motion)
+{
+	const double(*moment)[BP_SHELL_STRAINS] = motion->wall->moment;
+	const struct bp_shell_element *shell = motion->shell;
+	const double bending = moment[BP_SHELL_M][BP_SHELL_M] + moment[BP_SHELL_M + 1][BP_SHELL_M + 1];
+	const double shear = moment[BP_SHELL_Q][BP_SHELL_Q] + moment[BP_SHELL_Q + 1][BP_SHELL_Q + 1];
+	const double cap = shell->surface.cell == BP_TRI3 ? 6 : 1000;
+	double area = 0;
+
+	for (size_t p = 0; p < shell->points; p++)
+		area += shell->point[p].area;
+	motion->shear_share = fmin(1, cap * bending / (shear * area));
+	for (size_t j = 0; j < motion->dofs; j++)
+		for (size_t p = 0; p < shell->points; p++)
+			for (size_t i = BP_SHELL_Q; i < BP_SHELL_STRAINS; i++)
+				motion->column[j].strain[p * BP_SHELL_STRAINS + i] *= motion->shear_share;
+}
+
 /* A penalty after Hughes and Brezzi (1989). It is kept weak, so that holding the rotation about
  * the normal does not clamp a wall in its plane. A warped element turns bending moment into
  * drilling moment, and needs enough of it to pass that on. */
@@ -196,6 +218,8 @@ static void load_column(const struct kinematics *motion, const struct column *co
 				    BP_SHELL_STRAINS, resultant);
 		for (size_t i = 0; i < BP_SHELL_STRAINS; i++)
 			resultant[i] *= motion->shell->point[p].area;
+		for (size_t i = BP_SHELL_Q; i < BP_SHELL_STRAINS; i++)
+			resultant[i] /= motion->shear_share;
 	}
 	for (size_t p = 0; p < BP_SHELL_DRILL_POINTS; p++)
 		stress->drill[p] = motion->drill_stiffness[p] * column->drill[p];
@@ -242,6 +266,7 @@ static void build_kinematics(const struct bp_fe_element *element,
 	motion->wall = element->property;
 	motion->shell = shell;
 	motion->dofs = element->dofs;
+	motion->shear_share = 1;
 	memset(motion->drill_stiffness, 0, sizeof motion->drill_stiffness);
 	memset(motion->column, 0,
 	       (motion->dofs + (element->cell == BP_QUAD4 ? MODES : 0)) * sizeof *motion->column);
@@ -256,6 +281,8 @@ static void build_kinematics(const struct bp_fe_element *element,
 	if (element->cell == BP_QUAD4) {
 		add_modes(motion);
 		condense_modes(motion);
+	} else {
+		relieve_shear(motion);
 	}
 }
 
