@@ -45,7 +45,8 @@ static int find_quantity(const struct bp_vtu *vtu, const char *name, struct quan
 		return bp_suggest_fail(&suggestion, "array", e);
 	if (bracket && (!end || strcmp(end, "]") != 0 ||
 			!bp_number_is_whole(component, 1, (double)quantity->array->width)))
-		return bp_fail(e, "%s: the components run from 1 to %zu", name, quantity->array->width);
+		return bp_fail(e, "%s: the components run from 1 to %zu", name,
+			       quantity->array->width);
 	quantity->component = (size_t)component;
 	return 0;
 }
@@ -114,7 +115,9 @@ static uint32_t ramp_colour(double fraction)
 	const double place = fmin(fmax(fraction, 0), 1) * (double)last;
 	const size_t below = bp_min_size((size_t)place, last - 1);
 
-	return isnan(fraction) ? GREY : bp_mix_colours(ramp[below], ramp[below + 1], place - (double)below);
+	return isnan(fraction)
+		       ? GREY
+		       : bp_mix_colours(ramp[below], ramp[below + 1], place - (double)below);
 }
 
 /* A block of one point, for curves that are there only for the key or the colour bar. */
@@ -132,7 +135,8 @@ static void add_colour_bar(struct bp_figure *f, const char *name, const double r
 	bp_text_add(&f->script, "set palette defined (");
 	for (size_t i = 0; i < BP_COUNT(ramp); i++)
 		bp_text_printf(&f->script, "%s%zu '#%06x'", i ? ", " : "", i, (unsigned)ramp[i]);
-	bp_text_printf(&f->script, ")\nset cbrange [%.17g:%.17g]\nset cblabel ", range[0], range[1]);
+	bp_text_printf(&f->script, ")\nset cbrange [%.17g:%.17g]\nset cblabel ", range[0],
+		       range[1]);
 	bp_figure_quote(&f->script, name);
 	bp_text_add(&f->script, "\nset rmargin at screen 0.82\n");
 	bp_figure_curve(f, dummy_block(f), NULL, "using 1:(NaN):3 with points palette");
@@ -145,13 +149,16 @@ static int draw_in_colour(struct bp_figure *f, const struct bp_vtu *vtu, const c
 	struct quantity quantity;
 	double range[2];
 
-	if (find_quantity(vtu, name, &quantity, e) < 0 || find_range(f, mesh, quantity, range, e) < 0)
+	if (find_quantity(vtu, name, &quantity, e) < 0 ||
+	    find_range(f, mesh, quantity, range, e) < 0)
 		return -1;
 	uint32_t *colour = bp_alloc(mesh->elements, sizeof *colour);
 
 	for (size_t i = 0; i < mesh->elements; i++)
-		colour[i] = ramp_colour((element_value(mesh, quantity, i) - range[0]) / (range[1] - range[0]));
-	const int status = bp_scene_draw(f, &(struct bp_scene){ mesh, moved, colour, moved != NULL }, e);
+		colour[i] = ramp_colour((element_value(mesh, quantity, i) - range[0]) /
+					(range[1] - range[0]));
+	const int status =
+		bp_scene_draw(f, &(struct bp_scene){ mesh, moved, colour, moved != NULL }, e);
 
 	if (!f->on_terminal)
 		add_colour_bar(f, name, range);
@@ -168,7 +175,8 @@ static int draw_groups(struct bp_figure *f, const struct bp_vtu *vtu, struct bp_
 		colour[i] = mesh->groups ? GREY : group_colours[0];
 	for (size_t g = 0; g < mesh->groups; g++)
 		for (size_t i = 0; i < mesh->group[g].count; i++)
-			colour[mesh->group[g].element[i]] = group_colours[g % BP_COUNT(group_colours)];
+			colour[mesh->group[g].element[i]] =
+				group_colours[g % BP_COUNT(group_colours)];
 	const int status = bp_scene_draw(f, &(struct bp_scene){ mesh, NULL, colour, true }, e);
 
 	free(colour);
@@ -214,15 +222,18 @@ static double visible_scale(const struct bp_mesh *mesh, struct quantity vector)
 static int draw_deformed(struct bp_figure *f, const struct bp_vtu *vtu, struct bp_error *e)
 {
 	const struct bp_mesh *mesh = vtu->mesh;
-	const char *name = bp_args_text(f->args, "vector", bp_vtu_find(vtu, "mode1") ? "mode1" : "displacement");
+	const char *name = bp_args_text(f->args, "vector",
+					bp_vtu_find(vtu, "mode1") ? "mode1" : "displacement");
 	struct quantity vector;
 	int status = 0;
 
 	if (find_quantity(vtu, name, &vector, e) < 0)
 		return -1;
 	if (vector.component || !vector.array->on_nodes || vector.array->width != 3)
-		return bp_fail(e, "--vector: %s is not a vector of three components at the nodes", name);
-	const double scale = bp_args_number(f->args, "scale", visible_scale(mesh, vector), -1e100, 1e100);
+		return bp_fail(e, "--vector: %s is not a vector of three components at the nodes",
+			       name);
+	const double scale =
+		bp_args_number(f->args, "scale", visible_scale(mesh, vector), -1e100, 1e100);
 	double(*moved)[3] = bp_copy(mesh->xyz, mesh->nodes, sizeof *moved);
 	char *title = bp_format("%s, drawn %g times its size", name, scale);
 
@@ -233,7 +244,8 @@ static int draw_deformed(struct bp_figure *f, const struct bp_vtu *vtu, struct b
 	}
 	bp_figure_label(f, "title", title);
 	if (status == 0)
-		status = draw_in_colour(f, vtu, bp_args_text(f->args, "field", name), (const double(*)[3])moved, e);
+		status = draw_in_colour(f, vtu, bp_args_text(f->args, "field", name),
+					(const double(*)[3])moved, e);
 	free(title);
 	free(moved);
 	return status;

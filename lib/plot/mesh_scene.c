@@ -81,8 +81,9 @@ static int aim_camera(struct canvas *c, struct bp_error *e)
 	bp_cross3(right, up, front);
 	for (size_t k = 0; k < 3; k++) {
 		c->camera[RIGHT][k] = cos(azimuth) * right[k] - sin(azimuth) * front[k];
-		c->camera[NEAR][k] = cos(elevation) * (sin(azimuth) * right[k] + cos(azimuth) * front[k]) +
-				     sin(elevation) * up[k];
+		c->camera[NEAR][k] =
+			cos(elevation) * (sin(azimuth) * right[k] + cos(azimuth) * front[k]) +
+			sin(elevation) * up[k];
 	}
 	bp_cross3(c->camera[NEAR], c->camera[RIGHT], c->camera[UP]);
 	return 0;
@@ -115,10 +116,11 @@ static void draw_triad(const struct canvas *c, double size)
 
 		if (hypot(dx, dy) < 0.1 * arm)
 			continue;
-		bp_text_printf(&c->f->script,
-			       "set arrow from %.9g,%.9g to %.9g,%.9g nohead front linecolor '#555555'\n"
-			       "set label '%c' at %.9g,%.9g center front\n",
-			       x, y, x + dx, y + dy, 'x' + k, x + 1.35 * dx, y + 1.35 * dy);
+		bp_text_printf(
+			&c->f->script,
+			"set arrow from %.9g,%.9g to %.9g,%.9g nohead front linecolor '#555555'\n"
+			"set label '%c' at %.9g,%.9g center front\n",
+			x, y, x + dx, y + dy, 'x' + k, x + 1.35 * dx, y + 1.35 * dy);
 	}
 }
 
@@ -144,8 +146,8 @@ static void frame(struct canvas *c)
 	c->pen = size / 1100;
 	c->f->height = fmin(c->f->width, 3 + 0.75 * c->f->width * (c->high[UP] - c->low[UP]) /
 							 (c->high[RIGHT] - c->low[RIGHT]));
-	bp_text_printf(script, "set xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n", c->low[RIGHT],
-		       c->high[RIGHT], c->low[UP], c->high[UP]);
+	bp_text_printf(script, "set xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n",
+		       c->low[RIGHT], c->high[RIGHT], c->low[UP], c->high[UP]);
 	bp_text_add(script, "set size ratio -1\nunset grid\nset style fill solid 1 noborder\n");
 	if (c->flat) {
 		bp_figure_label(c->f, "xlabel", "x");
@@ -188,7 +190,8 @@ static void inset(size_t count, double (*point)[2], double distance, double (*mo
 		area += ((point[i][0] - point[0][0]) * dy - (point[i][1] - point[0][1]) * dx) / 2;
 		perimeter += length;
 	}
-	const double step = fmin(fabs(distance), fabs(area) / (2 * perimeter)) * (area * distance < 0 ? -1 : 1);
+	const double step =
+		fmin(fabs(distance), fabs(area) / (2 * perimeter)) * (area * distance < 0 ? -1 : 1);
 
 	for (size_t i = 0; i < count; i++) {
 		const double *a = normal[(i + count - 1) % count], *b = normal[i];
@@ -208,7 +211,8 @@ static uint32_t lit_colour(const struct canvas *c, size_t element)
 	if (c->flat || !c->scene->shaded)
 		return c->scene->colour[element];
 	bp_subtract3(c->xyz[item->node[2]], c->xyz[item->node[0]], first);
-	bp_subtract3(c->xyz[item->node[bp_cell_kinds[item->cell].corners - 1]], c->xyz[item->node[1]], second);
+	bp_subtract3(c->xyz[item->node[bp_cell_kinds[item->cell].corners - 1]],
+		     c->xyz[item->node[1]], second);
 	bp_cross3(first, second, normal);
 	bp_normalise3(normal);
 	for (size_t k = 0; k < 3; k++)
@@ -272,7 +276,8 @@ static void draw_elements(const struct canvas *c, size_t dimension, const char *
 			if (dimension == 2)
 				paint_face(c, element);
 			else
-				add_path(c, project_outline(c, element, point), point, c->scene->colour[element]);
+				add_path(c, project_outline(c, element, point), point,
+					 c->scene->colour[element]);
 		}
 		bp_figure_block_end(c->f);
 		bp_figure_curve(c->f, block, NULL, "using 1:2:3 with %s", style);
@@ -298,7 +303,8 @@ static void draw_outline(const struct canvas *c)
 			const size_t a = element->node[local[0]], b = element->node[local[1]];
 			const size_t ends[2] = { bp_min_size(a, b), bp_max_size(a, b) };
 
-			sharers[bp_map_add(edges, ends, sizeof ends)] += bp_cell_kinds[element->cell].dimension == 2;
+			sharers[bp_map_add(edges, ends, sizeof ends)] +=
+				bp_cell_kinds[element->cell].dimension == 2;
 		}
 	}
 	for (size_t i = 0; i < bp_map_count(edges); i++) {
@@ -311,7 +317,8 @@ static void draw_outline(const struct canvas *c)
 			add_path(c, 2, point, 0);
 	}
 	bp_figure_block_end(c->f);
-	bp_figure_curve(c->f, block, NULL, "using 1:2 with lines linewidth 0.7 linecolor '#a0a6ad'");
+	bp_figure_curve(c->f, block, NULL,
+			"using 1:2 with lines linewidth 0.7 linecolor '#a0a6ad'");
 	free(sharers);
 	bp_map_free(edges);
 }
@@ -323,7 +330,8 @@ int bp_scene_draw(struct bp_figure *f, const struct bp_scene *scene, struct bp_e
 		.f = f,
 		.scene = scene,
 		.xyz = scene->moved ? scene->moved : (const double(*)[3])scene->mesh->xyz,
-		.edges = bp_args_choice(f->args, "edges", answers, scene->mesh->elements <= MOST_WITH_EDGES),
+		.edges = bp_args_choice(f->args, "edges", answers,
+					scene->mesh->elements <= MOST_WITH_EDGES),
 	};
 
 	if (aim_camera(&c, e) < 0)
@@ -331,7 +339,8 @@ int bp_scene_draw(struct bp_figure *f, const struct bp_scene *scene, struct bp_e
 	frame(&c);
 	if (scene->moved && !f->on_terminal)
 		draw_outline(&c);
-	draw_elements(&c, 2, f->on_terminal ? "lines" : "filledcurves closed fillcolor rgb variable");
+	draw_elements(&c, 2,
+		      f->on_terminal ? "lines" : "filledcurves closed fillcolor rgb variable");
 	draw_elements(&c, 1, "lines linewidth 2.5 linecolor rgb variable");
 	draw_elements(&c, 0, "points pointtype 7 linecolor rgb variable");
 	return 0;

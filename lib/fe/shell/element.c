@@ -47,6 +47,25 @@ static void store(struct kinematics *motion, size_t point, size_t node, size_t s
 			.strain[point * BP_SHELL_STRAINS + strain] = freedoms[f];
 }
 
+/* Takes sym(b e) from the curvatures, for the surface's own curvature b_ab = a . n,b. A tube that
+ * only swells is then not bent, as in the theory of Sanders and Koiter. */
+static void remove_swelling(const struct bp_shell_point *point, double curvature[2][3],
+			    const struct gradient stretch[3], struct gradient bending[3])
+{
+	const double b11 = bp_dot3(point->frame[0], curvature[0]),
+		     b22 = bp_dot3(point->frame[1], curvature[1]);
+	const double b12 =
+		(bp_dot3(point->frame[0], curvature[1]) + bp_dot3(point->frame[1], curvature[0])) /
+		2;
+	const double share[3][3] = { { b11, 0, b12 / 2 },
+				     { 0, b22, b12 / 2 },
+				     { b12, b12, (b11 + b22) / 2 } };
+
+	for (size_t i = 0; i < 3; i++)
+		for (size_t j = 0; j < 3; j++)
+			bp_add_scaled3(-share[i][j], stretch[j].on_u, bending[i].on_u);
+}
+
 static void add_stretch_and_bending(struct kinematics *motion, size_t p)
 {
 	static const size_t component[2][2] = { { 0, 2 }, { 2, 1 } };
@@ -70,6 +89,8 @@ static void add_stretch_and_bending(struct kinematics *motion, size_t p)
 					       bending[c].on_d);
 				bp_add_scaled3(point->slope[b][i], curvature[a], bending[c].on_u);
 			}
+		if (surface->cell == BP_QUAD8)
+			remove_swelling(point, curvature, stretch, bending);
 		for (size_t c = 0; c < 3; c++) {
 			store(motion, p, i, BP_SHELL_N + c, &stretch[c]);
 			store(motion, p, i, BP_SHELL_M + c, &bending[c]);
@@ -141,8 +162,10 @@ static void relieve_shear(struct kinematics *motion)
 {
 	const double(*moment)[BP_SHELL_STRAINS] = motion->wall->moment;
 	const struct bp_shell_element *shell = motion->shell;
-	const double bending = moment[BP_SHELL_M][BP_SHELL_M] + moment[BP_SHELL_M + 1][BP_SHELL_M + 1];
-	const double shear = moment[BP_SHELL_Q][BP_SHELL_Q] + moment[BP_SHELL_Q + 1][BP_SHELL_Q + 1];
+	const double bending =
+		moment[BP_SHELL_M][BP_SHELL_M] + moment[BP_SHELL_M + 1][BP_SHELL_M + 1];
+	const double shear =
+		moment[BP_SHELL_Q][BP_SHELL_Q] + moment[BP_SHELL_Q + 1][BP_SHELL_Q + 1];
 	const double cap = shell->surface.cell == BP_TRI3 ? 6 : 1000;
 	double area = 0;
 
@@ -152,7 +175,8 @@ static void relieve_shear(struct kinematics *motion)
 	for (size_t j = 0; j < motion->dofs; j++)
 		for (size_t p = 0; p < shell->points; p++)
 			for (size_t i = BP_SHELL_Q; i < BP_SHELL_STRAINS; i++)
-				motion->column[j].strain[p * BP_SHELL_STRAINS + i] *= motion->shear_share;
+				motion->column[j].strain[p * BP_SHELL_STRAINS + i] *=
+					motion->shear_share;
 }
 
 /* A penalty after Hughes and Brezzi (1989). It is kept weak, so that holding the rotation about
