@@ -66,6 +66,7 @@ static void choose_law(struct job *job, const char *text)
 	job->varies = bp_marginal_varies(job->marginal, bp_filter_input(job->filter)->nslots);
 	if (!job->varies)
 		bp_must(bp_marginal_make(job->marginal, NULL, &job->common, &e), &e);
+	bp_dist_accelerate(&job->common);
 }
 
 /* The law of row i, made in *own if need be; NULL if the row has failed. */

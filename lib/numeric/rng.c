@@ -8,42 +8,43 @@
 
 #include "base/simd.h"
 
-/* Counters done together: the rounds of one are a chain, and only many chains fill a core. */
-enum { TILE = 32, TILE_VALUES = 2 * TILE };
+/* The rounds of one counter are a chain, and it takes several vectors of them to fill a core. */
+enum { ROUNDS = 20, LANES = 8, WAYS = 4, TILE = LANES * WAYS, TILE_VALUES = 2 * TILE };
 
 struct pair {
 	uint64_t a, b;
 };
 
-BP_INLINE struct pair mix(struct pair x, unsigned rotation)
+/* Enciphers `ways` counters in step. */
+BP_INLINE void encipher(uint64_t k0, uint64_t k1, size_t ways, struct pair *x)
 {
-	x.a += x.b;
-	x.b = (x.b << rotation | x.b >> (64 - rotation)) ^ x.a;
+	static const unsigned rotation[8] = { 16, 42, 12, 31, 16, 32, 24, 21 };
+	const uint64_t key[3] = { k0, k1, 0x1BD11BDAA9FC1A22 ^ k0 ^ k1 };
+
+#pragma GCC unroll 21
+	for (unsigned round = 0; round <= ROUNDS; round++) {
+		const unsigned turn = rotation[round % 8], injection = round / 4;
+
+#pragma GCC unroll 4
+		for (size_t w = 0; w < ways; w++) {
+			if (round % 4 == 0) {
+				x[w].a += key[injection % 3];
+				x[w].b += key[(injection + 1) % 3] + injection;
+			}
+			if (round < ROUNDS) {
+				x[w].a += x[w].b;
+				x[w].b = (x[w].b << turn | x[w].b >> (64 - turn)) ^ x[w].a;
+			}
+		}
+	}
+}
+
+static struct pair threefry(uint64_t k0, uint64_t k1, uint64_t counter, uint64_t branch)
+{
+	struct pair x = { counter, branch };
+
+	encipher(k0, k1, 1, &x);
 	return x;
-}
-
-BP_INLINE struct pair odd_rounds(struct pair x, uint64_t key_a, uint64_t key_b)
-{
-	x = mix(mix(mix(mix(x, 16), 42), 12), 31);
-	return (struct pair){ x.a + key_a, x.b + key_b };
-}
-
-BP_INLINE struct pair even_rounds(struct pair x, uint64_t key_a, uint64_t key_b)
-{
-	x = mix(mix(mix(mix(x, 16), 32), 24), 21);
-	return (struct pair){ x.a + key_a, x.b + key_b };
-}
-
-BP_INLINE struct pair threefry(uint64_t k0, uint64_t k1, uint64_t counter, uint64_t branch)
-{
-	const uint64_t k2 = 0x1BD11BDAA9FC1A22 ^ k0 ^ k1;
-	struct pair x = { counter + k0, branch + k1 };
-
-	x = odd_rounds(x, k1, k2 + 1);
-	x = even_rounds(x, k2, k0 + 2);
-	x = odd_rounds(x, k0, k1 + 3);
-	x = even_rounds(x, k1, k2 + 4);
-	return odd_rounds(x, k2, k0 + 5);
 }
 
 BP_INLINE double from_bits(uint64_t bits)
@@ -103,12 +104,18 @@ BP_INLINE void tile_words(const struct bp_rng *rng, uint64_t counter, uint64_t *
 {
 	const uint64_t k0 = rng->key[0], k1 = rng->key[1], branch = rng->branch;
 
-#pragma omp simd simdlen(TILE)
-	for (size_t i = 0; i < TILE; i++) {
-		const struct pair x = threefry(k0, k1, counter + i, branch);
+	for (size_t i = 0; i < LANES; i++) {
+		struct pair x[WAYS];
 
-		a[i] = x.a;
-		b[i] = x.b;
+#pragma GCC unroll 4
+		for (size_t w = 0; w < WAYS; w++)
+			x[w] = (struct pair){ counter + w * LANES + i, branch };
+		encipher(k0, k1, WAYS, x);
+#pragma GCC unroll 4
+		for (size_t w = 0; w < WAYS; w++) {
+			a[w * LANES + i] = x[w].a;
+			b[w * LANES + i] = x[w].b;
+		}
 	}
 }
 
@@ -129,7 +136,7 @@ BP_VECTORISED static void tile_normals(const struct bp_rng *rng, uint64_t counte
 	uint64_t a[TILE], b[TILE];
 
 	tile_words(rng, counter, a, b);
-#pragma omp simd simdlen(TILE)
+#pragma omp simd
 	for (size_t i = 0; i < TILE; i++) {
 		const double r = radius(a[i]);
 		const struct pair d = direction(b[i]);

@@ -7,8 +7,8 @@
 #include "base/alloc.h"
 #include "base/words.h"
 #include "numeric/normal.h"
+#include "numeric/sort.h"
 #include "random/design.h"
-#include "random/fit.h"
 
 enum { VARIABLE, LAW, MEAN, SD, COV, NOMINAL, MIN, MAX, QUANTILES };
 enum { SAMPLES = 65536, MAX_SAMPLED = 500 };
@@ -90,7 +90,7 @@ static void describe_sample(double *x, size_t count, const double *probability, 
 	for (size_t i = 0; i < SAMPLES; i++)
 		variance += (x[i] - mean) * (x[i] - mean) / SAMPLES;
 	if (!isnan(mean))
-		bp_sort_numbers(SAMPLES, x);
+		bp_sort_ascending(SAMPLES, x);
 	row[MEAN] = mean;
 	row[SD] = sqrt(variance);
 	row[MIN] = row[MAX] = NAN;

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "numeric/normal.h"
 #include "numeric/vmath.h"
+#include "random/interpolant.h"
 #include "random/score.h"
 
 const struct bp_law *const bp_laws[] = {
@@ -87,7 +88,10 @@ int bp_dist_init_moments(struct bp_dist *d, const struct bp_law *law, const doub
 	if (fault)
 		return bp_fail(e, "no %s law has mean %g and sd %g: %s", law->name, m.mean, m.sd,
 			       fault);
-	return bp_dist_init(d, law, found, e);
+	if (bp_dist_init(d, law, found, e) < 0)
+		return -1;
+	d->stated = (struct bp_moments){ m.mean, isnan(m.sd) ? law->moments(found).sd : m.sd };
+	return 0;
 }
 
 static struct bp_cut cut_at(const struct bp_dist *d, double at)
@@ -133,10 +137,26 @@ int bp_dist_restrict(struct bp_dist *d, double min, double max, double max_of, s
 	return isinf(min) && isinf(max) ? 0 : truncate_to(d, min, max, e);
 }
 
+void bp_dist_accelerate(struct bp_dist *d)
+{
+	if (d->law && d->law->iterative && !d->table)
+		d->table = bp_interpolant_new(d->law, d->par);
+}
+
 void bp_dist_clear(struct bp_dist *d)
 {
+	free(d->table);
+	d->table = NULL;
 	bp_steps_free(d->steps);
 	d->steps = NULL;
+}
+
+static void family_values(const struct bp_dist *d, size_t n, const double *u, double *x)
+{
+	if (d->table)
+		bp_interpolant_values(d->table, n, u, x);
+	else
+		d->law->from_normal(d->par, n, u, x);
 }
 
 /* Scores from the smaller of p and q = 1 - p; NaN where that is too small to be trusted. */
@@ -221,7 +241,7 @@ static void truncated_values(const struct bp_dist *d, size_t n, const double *u,
 	const struct bp_cut low = d->cut[0], high = d->cut[1];
 
 	untruncated_scores(d->cut, n, u, x);
-	d->law->from_normal(d->par, n, x, x);
+	family_values(d, n, x, x);
 	for (size_t i = 0; i < n; i++) {
 		if (u[i] < low.near || u[i] > high.near)
 			x[i] = value_near_cut(d, u[i] < 0 ? low.at : high.at, u[i]);
@@ -240,7 +260,7 @@ static void restricted_values(const struct bp_dist *d, size_t n, const double *u
 	if (d->truncated)
 		truncated_values(d, n, single, x);
 	else
-		d->law->from_normal(d->par, n, single, x);
+		family_values(d, n, single, x);
 }
 
 void bp_dist_from_normal(const struct bp_dist *d, size_t n, const double *u, double *x)
@@ -249,7 +269,7 @@ void bp_dist_from_normal(const struct bp_dist *d, size_t n, const double *u, dou
 		for (size_t i = 0; i < n; i++)
 			x[i] = bp_steps_value(d->steps, u[i]);
 	else if (!d->truncated && d->max_of == 1)
-		d->law->from_normal(d->par, n, u, x);
+		family_values(d, n, u, x);
 	else
 		for (size_t i = 0; i < n; i += BP_CHUNK)
 			restricted_values(d, bp_chunk(i, n), u + i, x + i);
@@ -322,7 +342,7 @@ struct bp_moments bp_dist_moments(const struct bp_dist *d)
 	if (d->steps)
 		return d->steps->moments;
 
-	const struct bp_moments plain = d->law->moments(d->par);
+	const struct bp_moments plain = d->stated.sd > 0 ? d->stated : d->law->moments(d->par);
 
 	if (!d->truncated && d->max_of == 1)
 		return plain;

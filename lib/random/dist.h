@@ -20,7 +20,9 @@ struct bp_cut {
 struct bp_dist {
 	const struct bp_law *law; /* NULL for steps */
 	double par[BP_LAW_PARAMETERS];
-	struct bp_steps *steps; /* owned */
+	struct bp_moments stated;     /* if it was made from moments; else its sd is 0 */
+	struct bp_steps *steps;       /* owned */
+	struct bp_interpolant *table; /* owned; may be NULL */
 	bool truncated;
 	struct bp_cut cut[2];
 	double log_mass; /* of what the truncation keeps */
@@ -42,6 +44,8 @@ int bp_dist_init_moments(struct bp_dist *d, const struct bp_law *law, const doub
 			 struct bp_moments m, struct bp_error *e);
 /* Keeps a plain member between min and max, then takes the largest of `max_of` draws. */
 int bp_dist_restrict(struct bp_dist *d, double min, double max, double max_of, struct bp_error *e);
+/* Spends up to a millisecond to make many values cheap. They may change in their last digits. */
+void bp_dist_accelerate(struct bp_dist *d);
 /* Releases what d owns. A zeroed one is allowed. */
 void bp_dist_clear(struct bp_dist *d);
 

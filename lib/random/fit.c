@@ -8,6 +8,7 @@
 #include "base/suggest.h"
 #include "base/threads.h"
 #include "numeric/rng.h"
+#include "numeric/sort.h"
 #include "random/score.h"
 
 /* Parameters as the laws order them. */
@@ -40,17 +41,6 @@ const struct bp_fit_kind *bp_fit_kind(const char *name, struct bp_error *e)
 {
 	return bp_find_kind(bp_fit_kinds, BP_COUNT(bp_fit_kinds) - 1, sizeof *bp_fit_kinds, name,
 			    "law", e);
-}
-
-static int ascending(const void *a, const void *b)
-{
-	return (*(const double *)a > *(const double *)b) -
-	       (*(const double *)a < *(const double *)b);
-}
-
-void bp_sort_numbers(size_t n, double *x)
-{
-	qsort(x, n, sizeof *x, ascending);
 }
 
 /* With divisor n, as the likelihood has it. */
@@ -250,7 +240,7 @@ static void refit(void *context, size_t sample, size_t worker)
 	(void)worker;
 	bp_rng_normals(&b->stream, sample * data.n, data.n, x);
 	bp_dist_from_normal(&b->fit->dist, data.n, x, x);
-	bp_sort_numbers(data.n, x);
+	bp_sort_ascending(data.n, x);
 	data.x = x;
 	b->ad[sample] = bp_fit(b->fit->kind, &data, &fit, &ignored) == 0 ? fit.ad : NAN;
 	free(x);

@@ -42,6 +42,4 @@ int bp_fit(const struct bp_fit_kind *kind, const struct bp_fit_data *data, struc
 void bp_fit_bootstrap(struct bp_fit *fit, const struct bp_fit_data *data, size_t samples,
 		      uint64_t seed);
 
-void bp_sort_numbers(size_t n, double *x);
-
 #endif

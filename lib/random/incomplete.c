@@ -86,11 +86,17 @@ static struct bp_tails mirrored(struct bp_tails tails)
 	return (struct bp_tails){ tails.log_q, tails.log_p, tails.log_density };
 }
 
+double bp_gamma_log_density(double shape, double t)
+{
+	const double log_shape = log(shape);
+
+	return log_shape / 2 - BP_LOG_ROOT_2PI - stirling_error(shape) -
+	       deviance(shape, t - log_shape);
+}
+
 struct bp_tails bp_gamma_tails(double shape, double t)
 {
-	const double x = exp(t), log_shape = log(shape);
-	const double log_density = log_shape / 2 - BP_LOG_ROOT_2PI - stirling_error(shape) -
-				   deviance(shape, t - log_shape);
+	const double x = exp(t), log_density = bp_gamma_log_density(shape, t);
 
 	if (isinf(x))
 		return (struct bp_tails){ 0, -INFINITY, -INFINITY };
@@ -119,15 +125,20 @@ static double beta_fraction(double a, double b, double x, double y)
 	return NAN;
 }
 
-struct bp_tails bp_beta_tails(double alpha, double beta, double t)
+double bp_beta_log_density(double alpha, double beta, double t)
 {
 	const double sum = alpha + beta, log_x = -bp_log_sum(0, -t), log_y = -bp_log_sum(0, t);
-	const double x = exp(log_x), y = exp(log_y);
-	const double log_density = log(alpha * beta / sum) / 2 - BP_LOG_ROOT_2PI +
-				   stirling_error(sum) - stirling_error(alpha) -
-				   stirling_error(beta) -
-				   deviance(alpha, log_x + log1p(beta / alpha)) -
-				   deviance(beta, log_y + log1p(alpha / beta));
+
+	return log(alpha * beta / sum) / 2 - BP_LOG_ROOT_2PI + stirling_error(sum) -
+	       stirling_error(alpha) - stirling_error(beta) -
+	       deviance(alpha, log_x + log1p(beta / alpha)) -
+	       deviance(beta, log_y + log1p(alpha / beta));
+}
+
+struct bp_tails bp_beta_tails(double alpha, double beta, double t)
+{
+	const double x = 1 / (1 + exp(-t)), y = 1 / (1 + exp(t));
+	const double log_density = bp_beta_log_density(alpha, beta, t);
 
 	if (x * (beta + 1) > y * (alpha + 1))
 		return mirrored(from_lower(log_density - log(beta_fraction(beta, alpha, y, x)),

@@ -12,6 +12,10 @@ struct bp_tails {
 struct bp_tails bp_gamma_tails(double shape, double t);
 struct bp_tails bp_beta_tails(double alpha, double beta, double t);
 
+/* The density alone, which is cheaper. */
+double bp_gamma_log_density(double shape, double t);
+double bp_beta_log_density(double alpha, double beta, double t);
+
 /* The t whose tails are log_p and log_q, or NaN if the search fails. */
 double bp_gamma_inverse(double shape, double log_p, double log_q);
 double bp_beta_inverse(double alpha, double beta, double log_p, double log_q);

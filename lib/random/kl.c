@@ -173,7 +173,8 @@ static void fix_signs(struct bp_kl *kl, size_t n)
 
 	for (size_t i = 0; i < n; i++)
 		for (size_t k = 0; k < kl->terms; k++)
-			greatest[k] = fmax(greatest[k], fabs(kl->mode[i * kl->stride + k]));
+			if (fabs(kl->mode[i * kl->stride + k]) > greatest[k])
+				greatest[k] = fabs(kl->mode[i * kl->stride + k]);
 	for (size_t i = n; i-- > 0;)
 		for (size_t k = 0; k < kl->terms; k++)
 			if (fabs(kl->mode[i * kl->stride + k]) >= 0.61 * greatest[k])

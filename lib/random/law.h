@@ -29,6 +29,7 @@ struct bp_law {
 	const char *name, *alias;
 	struct bp_law_parameter parameter[BP_LAW_PARAMETERS];
 	bool mean_suffices; /* from_moments accepts a NaN sd */
+	bool iterative;     /* from_normal is slow */
 
 	/* Conditions beyond the flags; may be NULL. */
 	const char *(*check)(const double *par);

@@ -58,7 +58,7 @@ static double gamma_log_density(const double *par, double x)
 
 	if (z <= 0)
 		return -INFINITY;
-	return bp_gamma_tails(par[SHAPE], log(z)).log_density - log(z * par[SCALE]);
+	return bp_gamma_log_density(par[SHAPE], log(z)) - log(z * par[SCALE]);
 }
 
 const struct bp_law bp_law_gamma = {
@@ -66,6 +66,7 @@ const struct bp_law bp_law_gamma = {
 	.parameter = { { .name = "scale", .flags = BP_POSITIVE },
 		       { .name = "location", .flags = BP_OPTIONAL | BP_KEPT },
 		       { .name = "shape", .flags = BP_POSITIVE } },
+	.iterative = true,
 	.check = gamma_check,
 	.from_moments = gamma_from_moments,
 	.moments = gamma_moments,
@@ -112,23 +113,24 @@ static void beta_from_normal(const double *par, size_t n, const double *u, doubl
 	}
 }
 
-static struct bp_tails beta_tails(const double *par, double x)
+static double logit(const double *par, double x)
 {
-	return bp_beta_tails(par[ALPHA], par[BETA], log((x - par[LOWER]) / (par[UPPER] - x)));
+	return log((x - par[LOWER]) / (par[UPPER] - x));
 }
 
 static double beta_to_normal(const double *par, double x)
 {
 	if (x <= par[LOWER] || x >= par[UPPER])
 		return x <= par[LOWER] ? -INFINITY : INFINITY;
-	return score(beta_tails(par, x));
+	return score(bp_beta_tails(par[ALPHA], par[BETA], logit(par, x)));
 }
 
 static double beta_log_density(const double *par, double x)
 {
 	if (x <= par[LOWER] || x >= par[UPPER])
 		return -INFINITY;
-	return beta_tails(par, x).log_density + log(1 / (x - par[LOWER]) + 1 / (par[UPPER] - x));
+	return bp_beta_log_density(par[ALPHA], par[BETA], logit(par, x)) +
+	       log(1 / (x - par[LOWER]) + 1 / (par[UPPER] - x));
 }
 
 const struct bp_law bp_law_beta = {
@@ -137,6 +139,7 @@ const struct bp_law bp_law_beta = {
 		       { .name = "beta", .alias = "shape2", .flags = BP_POSITIVE },
 		       { .name = "lower", .flags = BP_OPTIONAL | BP_KEPT },
 		       { .name = "upper", .flags = BP_OPTIONAL | BP_KEPT, .fallback = 1 } },
+	.iterative = true,
 	.check = beta_check,
 	.from_moments = beta_from_moments,
 	.moments = beta_moments,
@@ -197,6 +200,7 @@ const struct bp_law bp_law_student = {
 	.parameter = { { .name = "scale", .flags = BP_POSITIVE | BP_OPTIONAL, .fallback = 1 },
 		       { .name = "location", .flags = BP_OPTIONAL },
 		       { .name = "dof", .alias = "nu", .flags = BP_POSITIVE | BP_KEPT } },
+	.iterative = true,
 	.check = gamma_check,
 	.from_moments = student_from_moments,
 	.moments = student_moments,

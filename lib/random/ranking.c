@@ -11,6 +11,7 @@
 #include "base/words.h"
 #include "keyfile/keyfile.h"
 #include "numeric/normal.h"
+#include "numeric/sort.h"
 #include "random/describe.h"
 #include "random/vars.h"
 
@@ -90,7 +91,7 @@ static int rank_column(struct bp_ranked_column *c, size_t nrows, const struct bp
 	for (size_t i = 0; i < nrows; i++)
 		if (!isnan(c->values[i]))
 			x[c->n++] = c->values[i];
-	bp_sort_numbers(c->n, x);
+	bp_sort_ascending(c->n, x);
 	if (c->n < 3)
 		status = bp_fail(e, "it has %zu values, and a fit needs at least 3", c->n);
 	else if (isinf(x[0]) || isinf(x[c->n - 1]))

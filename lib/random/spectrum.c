@@ -4,7 +4,9 @@
 #include <lapacke.h>
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "base/alloc.h"
 #include "base/simd.h"
@@ -12,10 +14,17 @@
 #include "numeric/rng.h"
 
 /* Vectors are multiplied BLOCK at a time, by PANEL rows of the matrix at a time. */
-enum { BLOCK = 8, PANEL = 4, SMALL = 300, SHARES = 4 };
+enum { BLOCK = 8, PANEL = 4, SMALL = 300, SHARES = 4, AHEAD = 512 };
 
 /* A residual this small relative to its eigenvalue leaves that value good to about its square. */
 static const double tolerance = 1e-6, negligible = 1e-13;
+
+/* Like those of BLAS, these products may round differently on another processor. */
+#ifdef __clang__
+#define FUSED
+#else
+#define FUSED __attribute__((optimize("fp-contract=fast")))
+#endif
 
 /* One entry of each vector of a block. */
 typedef double lanes __attribute__((vector_size(BLOCK * sizeof(double))));
@@ -33,13 +42,25 @@ struct matrix {
 
 struct lanczos {
 	struct matrix *a;
-	size_t size, capacity;
+	size_t size;
 	double *q;                        /* the basis, by vectors */
 	double (*block)[2][BLOCK][BLOCK]; /* Q_j' A Q_j and Q_j+1' A Q_j */
 	lanes *current, *next, *product;
-	double *overlap;
 	struct bp_rng rng;
 };
+
+/* Faulting in small pages one by one can cost as much as all the arithmetic. */
+static double *alloc_in_large_pages(size_t count)
+{
+	double *memory = bp_alloc(count, sizeof *memory);
+#ifdef MADV_HUGEPAGE
+	const size_t page = 65536, skip = -(uintptr_t)memory % page, bytes = count * sizeof *memory;
+
+	if (bytes > skip + page)
+		madvise((char *)memory + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
+#endif
+	return memory;
+}
 
 static size_t panel_start(size_t p)
 {
@@ -65,7 +86,7 @@ static void fill_panels(void *context, size_t first, size_t count, size_t worker
 
 /* Each stored entry serves its row and its column. BLAS would spend longer packing the matrix
  * than multiplying it by so few vectors. */
-BP_VECTORISED static void multiply_share(void *context, size_t share, size_t worker)
+FUSED BP_VECTORISED static void multiply_share(void *context, size_t share, size_t worker)
 {
 	const struct matrix *a = context;
 	const lanes *x = a->x;
@@ -80,11 +101,12 @@ BP_VECTORISED static void multiply_share(void *context, size_t share, size_t wor
 		lanes y0 = { 0 }, y1 = { 0 }, y2 = { 0 }, y3 = { 0 };
 
 		for (size_t j = 0; j < i + PANEL; j++, e += PANEL) {
+			__builtin_prefetch(e + AHEAD);
 			y0 += e[0] * x[j];
 			y1 += e[1] * x[j];
 			y2 += e[2] * x[j];
 			y3 += e[3] * x[j];
-			y[j] += (e[0] * x0 + e[1] * x1) + (e[2] * x2 + e[3] * x3);
+			y[j] = y[j] + e[0] * x0 + e[1] * x1 + e[2] * x2 + e[3] * x3;
 		}
 		y[i] += y0;
 		y[i + 1] += y1;
@@ -104,16 +126,27 @@ static void multiply(struct matrix *a, const lanes *x, lanes *y)
 	}
 }
 
-/* Takes from the block its components along basis vectors `first` and after. */
-static void project_out(const struct lanczos *l, size_t first, lanes *w)
+/* Takes from w its components along the basis vectors from `first` on, BLOCK of them at a time. */
+FUSED BP_VECTORISED static void project_out(const struct lanczos *l, size_t first, lanes *w)
 {
-	const int n = (int)l->a->n, count = (int)(l->size - first);
-	const double *q = l->q + first * l->a->n;
+	const size_t n = l->a->n;
 
-	cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, BLOCK, count, n, 1, (double *)w,
-		    BLOCK, q, n, 0, l->overlap, BLOCK);
-	cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, BLOCK, n, count, -1, l->overlap, BLOCK,
-		    q, n, 1, (double *)w, BLOCK);
+	for (const double *q = l->q + first * n; q < l->q + l->size * n; q += BLOCK * n) {
+		lanes along[BLOCK] = { 0 };
+
+		for (size_t i = 0; i < n; i++)
+#pragma GCC unroll 8
+			for (size_t k = 0; k < BLOCK; k++)
+				along[k] += q[k * n + i] * w[i];
+		for (size_t i = 0; i < n; i++) {
+			lanes rest = w[i];
+
+#pragma GCC unroll 8
+			for (size_t k = 0; k < BLOCK; k++)
+				rest -= q[k * n + i] * along[k];
+			w[i] = rest;
+		}
+	}
 }
 
 /* product[r][c] = column r of v times column c of w. */
@@ -123,6 +156,7 @@ BP_VECTORISED static void inner(size_t n, const lanes *v, const lanes *w,
 	lanes sum[BLOCK] = { 0 };
 
 	for (size_t i = 0; i < n; i++)
+#pragma GCC unroll 8
 		for (size_t r = 0; r < BLOCK; r++)
 			sum[r] += v[i][r] * w[i];
 	memcpy(product, sum, sizeof sum);
@@ -196,10 +230,14 @@ static void grow(struct lanczos *l)
 
 static void grow_to(struct lanczos *l, size_t size)
 {
-	l->capacity = size + BLOCK;
-	l->q = bp_resize(l->q, l->capacity * l->a->n, sizeof *l->q);
-	l->block = bp_resize(l->block, l->capacity / BLOCK, sizeof *l->block);
-	l->overlap = bp_resize(l->overlap, l->capacity * BLOCK, sizeof *l->overlap);
+	const size_t capacity = size + BLOCK;
+	double *q = alloc_in_large_pages(capacity * l->a->n);
+
+	if (l->q)
+		memcpy(q, l->q, l->size * l->a->n * sizeof *q);
+	free(l->q);
+	l->q = q;
+	l->block = bp_resize(l->block, capacity / BLOCK, sizeof *l->block);
 	while (l->size < size)
 		grow(l);
 }
@@ -253,7 +291,7 @@ static void expand(const struct lanczos *l, const struct bp_spectrum *ritz, size
 static int iterate(struct lanczos *l, double sum, size_t most, struct bp_spectrum *s,
 		   struct bp_error *e)
 {
-	size_t size = isinf(sum) ? 3 * most + 64 : 64;
+	size_t size = isinf(sum) ? 2 * most + 80 : 64;
 
 	while (4 * size < 3 * l->a->n) {
 		struct bp_spectrum ritz;
@@ -290,7 +328,7 @@ static int by_lanczos(struct matrix *a, double sum, size_t most, struct bp_spect
 			     .rng = bp_rng_named(1, "spectrum/start") };
 
 	a->partial = room + 3 * padded;
-	a->entry = bp_alloc(panel_start(a->panels), sizeof *a->entry);
+	a->entry = alloc_in_large_pages(panel_start(a->panels) + AHEAD);
 	bp_parallel_ranges(a->panels, 16, fill_panels, a);
 	bp_rng_normals(&l.rng, 0, a->n * BLOCK, (double *)l.next);
 	make_next_orthonormal(&l);
@@ -301,7 +339,6 @@ static int by_lanczos(struct matrix *a, double sum, size_t most, struct bp_spect
 	free(room);
 	free(l.q);
 	free(l.block);
-	free(l.overlap);
 	return status;
 }
 

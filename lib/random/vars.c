@@ -154,6 +154,8 @@ static int bind_line(struct bp_vars *v, struct bp_variable_line *x, struct bp_er
 	bp_dist_clear(&x->dist);
 	if (bp_recipe_make(x->recipe, v->row, no_shift, &x->dist, &nominal, e) < 0)
 		return x->conditional ? bp_fail_in(e, "at the means of earlier variables") : -1;
+	if (!x->conditional)
+		bp_dist_accelerate(&x->dist);
 
 	const struct bp_moments m = bp_dist_moments(&x->dist);
 
