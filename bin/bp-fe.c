@@ -4,13 +4,16 @@
 
 #include "base/cli.h"
 #include "base/suggest.h"
+#include "fe/reduce/reduce.h"
 #include "fe/stream.h"
 
 static const struct bp_option options[] = {
+	{ 0, "mesh", "FILE", "read this mesh in place of the one that the model names" },
 	{ 0, "path", "FILE", "write each row's equilibrium path as a table" },
 	{ 0, "table", "NAME=FILE", "write the table of nodes, bars, ...", true },
 	{ 0, "vtu", "FILE", "write the first row for ParaView, or each if FILE holds {row}" },
 	{ 0, "case", "NAME", "the load case or combination that those files show" },
+	{ 0, "reduce", "TOL", "answer most rows in a reduced basis, to this relative error" },
 	{ 0, "describe", NULL, "report the model's size and solver on standard error" },
 	{ 0 }
 };
@@ -77,6 +80,21 @@ static void open_side_files(struct bp_fe_stream *stream, struct bp_args *args)
 		bp_die("%s: no output; add a line such as `output w = uy(3)`", stream->model->path);
 }
 
+static void choose_reduction(struct bp_fe_stream *stream, struct bp_args *args)
+{
+	struct bp_error e;
+
+	stream->reduce = bp_args_number(args, "reduce", 0, 1e-5, 0.5);
+	if (stream->reduce == 0)
+		return;
+	if (stream->vtu || stream->sides > 0)
+		bp_misuse("--reduce gives only the outputs, not --path, --table or --vtu");
+	if (!bp_fe_can_reduce(stream->model, &e))
+		bp_die("%s", e.text);
+	bp_filter_set(stream->filter, BP_ATTRIBUTE_APPROXIMATE,
+		      "bp-fe --reduce has errors that depend on the order of the rows");
+}
+
 static void describe(const struct bp_fe_model *model)
 {
 	bp_note("%zu nodes, %zu elements (%zu distinct), %zu equations, %s solver",
@@ -91,8 +109,10 @@ int main(int argc, char **argv)
 	struct bp_error e;
 	struct bp_keyfile *file = bp_must_have(bp_keyfile_load(args->operand[0], &e), &e);
 	struct bp_filter *filter = bp_filter_open(args, bp_args_operand(args, 1));
-	struct bp_fe_model *model = bp_must_have(
-		bp_fe_model_read(file, bp_filter_input(filter), bp_filter_scope(filter), &e), &e);
+	struct bp_fe_model *model =
+		bp_must_have(bp_fe_model_read(file, bp_args_text(args, "mesh", NULL),
+					      bp_filter_input(filter), bp_filter_scope(filter), &e),
+			     &e);
 	struct bp_fe_stream stream = { .filter = filter,
 				       .model = model,
 				       .first_output = model->input->nslots };
@@ -102,6 +122,7 @@ int main(int argc, char **argv)
 		bp_filter_add(filter, o->name, o->vector ? BP_VECTOR : BP_NUMBER, o->width,
 			      BP_NAMED_BY_USER);
 	open_side_files(&stream, args);
+	choose_reduction(&stream, args);
 	bp_args_refuse_unused(args, "without --path, --table or --vtu");
 	bp_filter_start(filter);
 	bp_must(bp_fe_model_plan(model, &e), &e);

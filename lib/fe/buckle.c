@@ -10,19 +10,19 @@
 #include "numeric/lanczos.h"
 
 /* Of the residual; the error of a well-separated factor is about its square. */
-static const double tolerance = 1e-6;
+static const double precision = 1e-6;
 
 struct bp_fe_buckling {
 	struct bp_fe_stress_stiffness *kg;
 	struct bp_lanczos *lanczos;
-	size_t room; /* for modes */
+
 	const struct bp_solver_kind *kind;
 	void *matrix;   /* the row's, or the next */
 	void *stressed; /* K with the stress stiffness of the constant loads */
 	double *constant_u;
 };
 
-static struct bp_fe_buckling *buckling_of(struct bp_fe_row *row, size_t modes)
+static struct bp_fe_buckling *buckling_of(struct bp_fe_row *row)
 {
 	const struct bp_fe_model *model = row->model;
 	struct bp_fe_buckling *b = row->buckling;
@@ -30,6 +30,8 @@ static struct bp_fe_buckling *buckling_of(struct bp_fe_row *row, size_t modes)
 	if (!b) {
 		b = row->buckling = bp_alloc(1, sizeof *b);
 		b->kg = bp_fe_stress_stiffness_new(row);
+		b->lanczos =
+			bp_lanczos_new(model->equations, model->analysis.modes + BP_FE_SPARE_MODES);
 		b->kind = model->solver.kind;
 		b->matrix = row->matrix;
 	}
@@ -37,10 +39,6 @@ static struct bp_fe_buckling *buckling_of(struct bp_fe_row *row, size_t modes)
 		b->kind = model->stressed_solver.kind;
 		b->matrix = b->stressed = b->kind->create(model->stressed_solver.plan);
 		b->constant_u = bp_alloc(model->dofs, sizeof(double));
-	}
-	if (modes != b->room) {
-		bp_lanczos_free(b->lanczos);
-		b->lanczos = bp_lanczos_new(model->equations, b->room = modes);
 	}
 	return b;
 }
@@ -98,12 +96,24 @@ static void solve(void *context, double *x)
 	b->kind->solve(b->matrix, x);
 }
 
-int bp_fe_buckle(struct bp_fe_row *row, size_t modes, struct bp_error *e)
+int bp_fe_find_modes(struct bp_fe_row *row, size_t modes, double tolerance, double *factor,
+		     struct bp_error *e)
 {
-	struct bp_fe_buckling *b = buckling_of(row, modes);
-	struct bp_pencil pencil = { multiply, solve, b };
-	double *factor = row->state.buckling;
-	int status = bp_fe_factor(row, e), found;
+	struct bp_pencil pencil = { multiply, solve, row->buckling };
+	int found =
+		bp_lanczos_largest(row->buckling->lanczos, &pencil, modes, tolerance, factor, e);
+
+	if (found < 0)
+		return bp_fail_in(e, "%s", row->model->analysis.where);
+	for (size_t i = 0; i < modes; i++)
+		factor[i] = i < (size_t)found ? 1 / factor[i] : INFINITY;
+	return 0;
+}
+
+int bp_fe_buckle(struct bp_fe_row *row, struct bp_error *e)
+{
+	struct bp_fe_buckling *b = buckling_of(row);
+	int status = bp_fe_factor(row, e);
 
 	if (status < 0)
 		return status;
@@ -112,10 +122,9 @@ int bp_fe_buckle(struct bp_fe_row *row, size_t modes, struct bp_error *e)
 		return -1;
 	bp_fe_respond(row, &row->action, row->u);
 	bp_fe_stress_stiffness_form(b->kg, row->u);
-	if ((found = bp_lanczos_largest(b->lanczos, &pencil, modes, tolerance, factor, e)) < 0)
-		return bp_fail_in(e, "%s", row->model->analysis.where);
-	for (size_t i = 0; i < modes; i++)
-		factor[i] = i < (size_t)found ? 1 / factor[i] : INFINITY;
+	if (bp_fe_find_modes(row, row->model->analysis.modes, precision, row->state.buckling, e) <
+	    0)
+		return -1;
 	for (size_t i = 0; b->stressed && i < row->model->dofs; i++)
 		row->u[i] += b->constant_u[i];
 	bp_fe_set_displacements(&row->state, row->u);

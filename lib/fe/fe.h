@@ -7,9 +7,11 @@
 #include "fe/model.h"
 
 /* Reads the model and compiles it against the columns of `input`, which `scope` names. Both must
- * outlive the model; the file need not. The outputs are then known. */
-struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const struct bp_header *input,
-				     struct bp_scope *scope, struct bp_error *e);
+ * outlive the model; the file need not. `mesh`, if not NULL, is read in place of the file that the
+ * `mesh` line names. The outputs are then known. */
+struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const char *mesh,
+				     const struct bp_header *input, struct bp_scope *scope,
+				     struct bp_error *e);
 void bp_fe_model_free(struct bp_fe_model *model); /* NULL is allowed */
 
 /* The heavy part of the set-up: finds the elements that are alike, and plans the factorisation. */

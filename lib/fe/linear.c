@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "base/simd.h"
 #include "fe/row.h"
 
 enum { MOST_SUPERPOSED = 64 };
@@ -116,6 +117,33 @@ int bp_fe_factor(struct bp_fe_row *row, struct bp_error *e)
 	bp_error_set(e, "%s: the structure is a mechanism: nothing holds node %zu in %s",
 		     model->path, id, name);
 	return model->varies[BP_FE_GEOMETRY] ? BP_FE_ROW_FAILED : BP_FE_MODEL_FAILED;
+}
+
+BP_VECTORISED static void add_forces(size_t n, const double *k, const unsigned *dof,
+				     const double *u, double *force)
+{
+	double sum[BP_FE_MAX_DOFS] = { 0 };
+
+	for (size_t j = 0; j < n; j++) {
+		double moved = u[dof[j]];
+
+#pragma omp simd
+		for (size_t i = 0; i < n; i++)
+			sum[i] += k[j * n + i] * moved;
+	}
+	for (size_t i = 0; i < n; i++)
+		force[dof[i]] += sum[i];
+}
+
+void bp_fe_elastic_forces(const struct bp_fe_row *row, const double *u, double *force)
+{
+	const struct bp_fe_model *model = row->model;
+	double scratch[BP_FE_MAX_MATRIX];
+
+	memset(force, 0, model->dofs * sizeof *force);
+	for (size_t i = 0; i < model->elements; i++)
+		add_forces(row->element[i].dofs, bp_fe_stiffness(row, i, scratch),
+			   model->dof + model->dof_start[i], u, force);
 }
 
 void bp_fe_right_side(const struct bp_fe_row *row, const struct bp_fe_action *action, double *f)

@@ -188,7 +188,8 @@ struct bp_fe_model {
 	const struct bp_fe_statement **material;
 
 	struct bp_mesh *mesh;
-	size_t file_elements; /* those that came from a mesh file */
+	const char *other_mesh; /* replaces the path on the `mesh` line */
+	size_t file_elements;   /* those that came from a mesh file */
 	size_t dimension;
 	double size;
 	size_t moving_nodes;

@@ -26,7 +26,9 @@ int bp_fe_read_mesh(struct bp_fe_model *model, struct bp_line *line, struct bp_e
 		return -1;
 	if (model->mesh->nodes > 0)
 		return bp_line_fail(line, e, "a model has only one mesh");
-	if (!(mesh = bp_mesh_read(bp_fe_file(model, line->word[1], e), e)))
+	mesh = bp_mesh_read(
+		model->other_mesh ? model->other_mesh : bp_fe_file(model, line->word[1], e), e);
+	if (!mesh)
 		return bp_line_fail_in(line, e);
 	bp_mesh_free(model->mesh);
 	model->mesh = mesh;

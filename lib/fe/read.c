@@ -101,6 +101,13 @@ static int refuse_keyword(const struct bp_line *line, struct bp_error *e)
 	return bp_line_fail_in(line, e);
 }
 
+static int need_mesh_line(struct bp_fe_model *model, struct bp_error *e)
+{
+	if (model->other_mesh && model->mesh->nodes == 0)
+		return bp_fail(e, "%s: there is no `mesh` line to replace", model->path);
+	return 0;
+}
+
 static int need_analysis(struct bp_fe_model *model, struct bp_error *e)
 {
 	if (model->analysis.where)
@@ -111,9 +118,10 @@ static int need_analysis(struct bp_fe_model *model, struct bp_error *e)
 
 /* What follows the lines of each stage. */
 static int (*const after[STAGES])(struct bp_fe_model *, struct bp_error *) = {
-	[GEOMETRY] = bp_fe_measure,          [SECTIONS] = bp_fe_make_elements,
-	[SUPPORTS] = bp_fe_number_equations, [LOADS] = bp_fe_make_loadings,
-	[ANALYSIS] = need_analysis,          [OUTPUTS] = bp_fe_check_sections,
+	[MESH] = need_mesh_line,          [GEOMETRY] = bp_fe_measure,
+	[SECTIONS] = bp_fe_make_elements, [SUPPORTS] = bp_fe_number_equations,
+	[LOADS] = bp_fe_make_loadings,    [ANALYSIS] = need_analysis,
+	[OUTPUTS] = bp_fe_check_sections,
 };
 
 static int read_stages(struct bp_fe_model *model, struct bp_keyfile *file,
@@ -143,8 +151,9 @@ int bp_fe_read_params(struct bp_keyfile *file, struct bp_scope *scope, struct bp
 	return 0;
 }
 
-struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const struct bp_header *input,
-				     struct bp_scope *scope, struct bp_error *e)
+struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const char *mesh,
+				     const struct bp_header *input, struct bp_scope *scope,
+				     struct bp_error *e)
 {
 	const struct keyword **keyword;
 	struct bp_fe_model *model;
@@ -152,6 +161,7 @@ struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const struct bp_he
 	if (bp_fe_read_params(file, scope, e) < 0)
 		return NULL;
 	model = bp_fe_model_new(file->path, input, scope);
+	model->other_mesh = mesh;
 	keyword = bp_fe_allocate(model, file->nlines, sizeof *keyword, e);
 	for (size_t i = 0; i < file->nlines; i++)
 		keyword[i] = find_keyword(file->line[i].word[0]);

@@ -89,8 +89,13 @@ int bp_fe_evaluate_call(struct bp_fe_row *row, size_t call, struct bp_error *e);
 /* Evaluates the outputs from the slots of their calls. */
 void bp_fe_evaluate_outputs(struct bp_fe_row *row, double *output);
 
-/* solve.c: fills the slots of the calls about the loading of the state. */
-int bp_fe_evaluate_calls(struct bp_fe_row *row, struct bp_error *e);
+/* solve.c */
+/* Sets the row's state for the loading that the state names. */
+typedef int bp_fe_analyser(void *context, struct bp_fe_row *row, struct bp_error *e);
+bp_fe_analyser bp_fe_analyse;
+/* As bp_fe_solve, with something else in the place of the model's analysis. */
+enum bp_fe_status bp_fe_solve_with(struct bp_fe_row *row, bp_fe_analyser *analyse, void *context,
+				   const double *input, double *output, struct bp_error *e);
 
 /* linear.c */
 /* Factorises the elastic stiffness, unless that is done already, and looks for mechanisms. */
@@ -99,10 +104,16 @@ int bp_fe_factor(struct bp_fe_row *row, struct bp_error *e);
 void bp_fe_right_side(const struct bp_fe_row *row, const struct bp_fe_action *action, double *f);
 /* The displacements of all dofs under an action, with the factor in hand. */
 void bp_fe_respond(struct bp_fe_row *row, const struct bp_fe_action *action, double *u);
+/* force = K u, over all dofs. */
+void bp_fe_elastic_forces(const struct bp_fe_row *row, const double *u, double *force);
 int bp_fe_static(struct bp_fe_row *row, struct bp_error *e);
 
 /* buckle.c */
-int bp_fe_buckle(struct bp_fe_row *row, size_t modes, struct bp_error *e);
+enum { BP_FE_SPARE_MODES = 4 };
+int bp_fe_buckle(struct bp_fe_row *row, struct bp_error *e);
+/* The least factors of the last analysis again, up to BP_FE_SPARE_MODES more than it had. */
+int bp_fe_find_modes(struct bp_fe_row *row, size_t modes, double tolerance, double *factor,
+		     struct bp_error *e);
 /* Mode i of the last analysis, over all dofs. */
 void bp_fe_buckling_mode(const struct bp_fe_row *row, size_t i, double *mode);
 void bp_fe_buckling_free(struct bp_fe_buckling *buckling);

@@ -3,21 +3,19 @@
 
 #include "fe/row.h"
 
-static int analyse(struct bp_fe_row *row, const struct bp_fe_loading *loading, struct bp_error *e)
+int bp_fe_analyse(void *context, struct bp_fe_row *row, struct bp_error *e)
 {
 	const struct bp_fe_analysis *analysis = &row->model->analysis;
-	struct bp_fe_state *state = &row->state;
 
-	state->loading = loading;
-	state->factor = state->constant_factor = 1;
+	(void)context;
 	if (analysis->iterative)
 		return bp_fe_follow(row, e);
 	if (analysis->type == BP_FE_BUCKLE)
-		return bp_fe_buckle(row, analysis->modes, e);
+		return bp_fe_buckle(row, e);
 	return bp_fe_static(row, e);
 }
 
-int bp_fe_evaluate_calls(struct bp_fe_row *row, struct bp_error *e)
+static int evaluate_calls(struct bp_fe_row *row, struct bp_error *e)
 {
 	const struct bp_fe_loading *loading = row->state.loading;
 	int status = 0;
@@ -46,8 +44,8 @@ static int check_outputs(const struct bp_fe_row *row, const double *output, stru
 	return 0;
 }
 
-enum bp_fe_status bp_fe_solve(struct bp_fe_row *row, const double *input, double *output,
-			      struct bp_error *e)
+enum bp_fe_status bp_fe_solve_with(struct bp_fe_row *row, bp_fe_analyser *analyse, void *context,
+				   const double *input, double *output, struct bp_error *e)
 {
 	const struct bp_fe_model *model = row->model;
 	int status = bp_fe_row_begin(row, input, e), calls = 0;
@@ -60,7 +58,9 @@ enum bp_fe_status bp_fe_solve(struct bp_fe_row *row, const double *input, double
 
 		if (loading->probes == 0 && (i < model->loadings || !model->shows))
 			continue;
-		if ((status = analyse(row, loading, e)) == 0 && bp_fe_evaluate_calls(row, e) < 0)
+		row->state.loading = loading;
+		row->state.factor = row->state.constant_factor = 1;
+		if ((status = analyse(context, row, e)) == 0 && evaluate_calls(row, e) < 0)
 			calls = -1;
 	}
 	row->has_state = status == 0;
@@ -71,4 +71,10 @@ enum bp_fe_status bp_fe_solve(struct bp_fe_row *row, const double *input, double
 	}
 	bp_fe_evaluate_outputs(row, output);
 	return calls < 0 ? calls : check_outputs(row, output, e);
+}
+
+enum bp_fe_status bp_fe_solve(struct bp_fe_row *row, const double *input, double *output,
+			      struct bp_error *e)
+{
+	return bp_fe_solve_with(row, bp_fe_analyse, NULL, input, output, e);
 }

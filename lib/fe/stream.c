@@ -1,5 +1,6 @@
 #include "fe/stream.h"
 
+#include <inttypes.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,14 +8,24 @@
 #include "base/alloc.h"
 #include "base/cli.h"
 #include "base/threads.h"
+#include "fe/reduce/reduce.h"
 #include "fe/vtu.h"
 
 /* Blocks are cut to about this long, so that slow rows come out as they are done. */
 static const double block_seconds = 2;
 
+enum { WINDOW = 512 }; /* rows of a reduced run that are tried together */
+
 struct worker {
 	struct bp_fe_row *row;
+	struct bp_fe_trial *trial;
 	double *input, *output;
+};
+
+/* What became of a row of a reduced run, which counts only if no lesson came before it. */
+struct outcome {
+	enum bp_fe_route route;
+	char *failure;
 };
 
 struct job {
@@ -23,6 +34,10 @@ struct job {
 	struct bp_block rows;
 	uint64_t before;         /* rows in earlier blocks */
 	struct bp_table **lines; /* [row][side] */
+	struct bp_fe_space *space;
+	struct outcome *outcome;
+	size_t first;         /* the row at which a reduced run goes on */
+	atomic_size_t lesson; /* the first row after it that is known to be one */
 	atomic_bool stopped;
 	struct bp_error reason;
 };
@@ -49,23 +64,43 @@ static void write_vtu(struct job *job, struct bp_fe_row *row, uint64_t number)
 	free(path);
 }
 
+/* Which worker gets a row is a matter of chance, so each makes its solver on first use. */
+static struct worker *take_row(struct job *job, size_t worker, size_t i)
+{
+	struct worker *w = &job->worker[worker];
+	const struct bp_fe_model *model = job->stream->model;
+
+	if (!w->row) {
+		w->row = bp_fe_row_new(model);
+		w->trial = job->space ? bp_fe_trial_new(job->space, w->row) : NULL;
+		w->input = bp_alloc_aligned(model->input->nslots + model->output_slots,
+					    sizeof(double));
+		w->output = w->input + model->input->nslots;
+	}
+	for (size_t k = 0; k < model->input->nslots; k++)
+		w->input[k] = job->rows.slot[k][i];
+	return w;
+}
+
+static void put_row(struct job *job, const struct worker *w, size_t i, enum bp_fe_status status,
+		    const struct bp_error *e)
+{
+	for (size_t k = 0; k < job->stream->model->output_slots; k++)
+		job->rows.slot[job->stream->first_output + k][i] = w->output[k];
+	if (status == BP_FE_MODEL_FAILED)
+		stop(job, e);
+}
+
 static void solve_row(struct job *job, struct worker *w, size_t i)
 {
 	const struct bp_fe_stream *stream = job->stream;
-	const struct bp_fe_model *model = stream->model;
 	uint64_t number = job->before + i + 1;
 	struct bp_error e;
-	enum bp_fe_status status;
+	enum bp_fe_status status = bp_fe_solve(w->row, w->input, w->output, &e);
 
-	for (size_t k = 0; k < model->input->nslots; k++)
-		w->input[k] = job->rows.slot[k][i];
-	status = bp_fe_solve(w->row, w->input, w->output, &e);
-	if (status == BP_FE_MODEL_FAILED)
-		stop(job, &e);
-	else if (status == BP_FE_ROW_FAILED)
+	put_row(job, w, i, status, &e);
+	if (status == BP_FE_ROW_FAILED)
 		bp_filter_fail(stream->filter, i, "%s", e.text);
-	for (size_t k = 0; k < model->output_slots; k++)
-		job->rows.slot[stream->first_output + k][i] = w->output[k];
 	if (stream->vtu)
 		write_vtu(job, w->row, number);
 	for (size_t s = 0; s < stream->sides; s++) {
@@ -76,21 +111,88 @@ static void solve_row(struct job *job, struct worker *w, size_t i)
 	}
 }
 
-/* Which worker gets a row is a matter of chance, so each makes its solver on first use. */
 static void solve_range(void *context, size_t first, size_t count, size_t worker)
 {
 	struct job *job = context;
-	struct worker *w = &job->worker[worker];
-	const struct bp_fe_model *model = job->stream->model;
 
-	if (!w->row) {
-		w->row = bp_fe_row_new(model);
-		w->input = bp_alloc_aligned(model->input->nslots + model->output_slots,
-					    sizeof(double));
-		w->output = w->input + model->input->nslots;
-	}
 	for (size_t i = first; i < first + count && !job->stopped; i++)
-		solve_row(job, w, i);
+		solve_row(job, take_row(job, worker, i), i);
+}
+
+static void try_row(void *context, size_t index, size_t worker)
+{
+	struct job *job = context;
+	size_t i = job->first + index, lesson = job->lesson;
+	enum bp_fe_status status = BP_FE_SOLVED;
+	struct outcome *outcome = &job->outcome[i];
+	struct worker *w;
+	struct bp_error e;
+
+	if (i > lesson || job->stopped)
+		return;
+	w = take_row(job, worker, i);
+	outcome->route = bp_fe_try(w->trial, job->before + i, w->input, w->output);
+	while (outcome->route == BP_FE_LESSON && i < lesson &&
+	       !atomic_compare_exchange_weak(&job->lesson, &lesson, i))
+		continue;
+	if (outcome->route == BP_FE_IN_FULL)
+		status = bp_fe_solve(w->row, w->input, w->output, &e);
+	put_row(job, w, i, status, &e);
+	free(outcome->failure);
+	outcome->failure = status == BP_FE_ROW_FAILED ? bp_strdup(e.text) : NULL;
+}
+
+static void learn_row(struct job *job, size_t i)
+{
+	struct worker *w = take_row(job, 0, i);
+	struct bp_error e;
+	enum bp_fe_status status =
+		bp_fe_learn(job->space, w->trial, job->before + i, w->input, w->output, &e);
+
+	put_row(job, w, i, status, &e);
+	if (status == BP_FE_ROW_FAILED)
+		bp_filter_fail(job->stream->filter, i, "%s", e.text);
+}
+
+/* Rows are tried in parallel up to the first lesson. Any tried beyond it are tried again. */
+static void reduce_block(struct job *job)
+{
+	size_t count = job->rows.nrows;
+
+	job->outcome = bp_alloc(count, sizeof *job->outcome);
+	for (job->first = 0; job->first < count && !job->stopped;) {
+		size_t end = job->lesson = bp_min_size(count, job->first + WINDOW);
+
+		bp_parallel(end - job->first, try_row, job);
+		for (; job->first < job->lesson; job->first++) {
+			const struct outcome *outcome = &job->outcome[job->first];
+
+			bp_fe_count_route(job->space, outcome->route);
+			if (outcome->failure)
+				bp_filter_fail(job->stream->filter, job->first, "%s",
+					       outcome->failure);
+		}
+		if (job->first < end)
+			learn_row(job, job->first++);
+	}
+	for (size_t i = 0; i < count; i++)
+		free(job->outcome[i].failure);
+	free(job->outcome);
+}
+
+static void report_reduction(const struct job *job)
+{
+	struct bp_fe_reduction_report r = bp_fe_report(job->space);
+
+	bp_note("%" PRIu64 " rows reduced and %" PRIu64
+		" solved in full; bases of %zu displacements "
+		"and %zu modes; largest error in %" PRIu64 " spot checks %.2g",
+		r.reduced, r.full, r.displacements, r.modes, r.checks, r.worst);
+	if (r.worst > job->stream->reduce)
+		bp_warn("a spot check found an error of %.2g, above the tolerance; some reduced "
+			"rows "
+			"may have errors like it",
+			r.worst);
 }
 
 static void write_lines(struct job *job)
@@ -115,7 +217,10 @@ static double solve_block(struct job *job, double row_seconds)
 	double start = bp_seconds();
 
 	job->lines = bp_alloc(count * job->stream->sides, sizeof *job->lines);
-	bp_parallel_ranges(count, grain, solve_range, job);
+	if (job->space)
+		reduce_block(job);
+	else
+		bp_parallel_ranges(count, grain, solve_range, job);
 	if (job->stopped)
 		bp_die("%s", job->reason.text);
 	write_lines(job);
@@ -130,6 +235,8 @@ void bp_fe_run(struct bp_fe_stream *stream)
 	double row_seconds = 1;
 	struct bp_error e;
 
+	if (stream->reduce > 0)
+		job.space = bp_fe_space_new(stream->model, stream->reduce);
 	bp_filter_limit(stream->filter, 8 * threads);
 	while (bp_filter_next(stream->filter, &job.rows)) {
 		size_t each = (size_t)(block_seconds / (stream->sides ? 50 : 1) / row_seconds);
@@ -143,8 +250,12 @@ void bp_fe_run(struct bp_fe_stream *stream)
 		bp_header_free(stream->side[s].header);
 	}
 	for (size_t i = 0; i < threads; i++) {
+		bp_fe_trial_free(job.worker[i].trial);
 		bp_fe_row_free(job.worker[i].row);
 		free(job.worker[i].input);
 	}
+	if (job.space)
+		report_reduction(&job);
+	bp_fe_space_free(job.space);
 	free(job.worker);
 }

@@ -13,6 +13,7 @@ struct bp_fe_stream {
 	struct bp_fe_model *model;
 	size_t first_output; /* the slot of the first output in the filter's blocks */
 	const char *vtu;     /* a file name, in which {row} stands for the row's number; or NULL */
+	double reduce;       /* the tolerance of reduced-basis reanalysis, or 0 */
 	size_t sides;        /* the path table last */
 	struct bp_fe_side side[BP_FE_MAX_SIDES];
 	struct bp_writer *writer[BP_FE_MAX_SIDES];

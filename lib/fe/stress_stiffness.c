@@ -105,6 +105,39 @@ void bp_fe_geometric(const struct bp_fe_element *element, const double *u, doubl
 	element->section->kind->geometric(element, u, kg);
 }
 
+void bp_fe_stress_gradient(const struct bp_fe_row *row, const double *x, double *gradient)
+{
+	const struct bp_fe_model *model = row->model;
+	double *unit = bp_alloc(BP_FE_MAX_DOFS, BP_FE_MAX_MATRIX * sizeof *unit);
+
+	memset(gradient, 0, model->dofs * sizeof *gradient);
+	for (size_t kin = 0; kin < model->kins; kin++) {
+		const struct bp_fe_element *example = &row->element[model->kin[kin].example];
+		size_t n = example->dofs;
+
+		for (size_t j = 0; j < n; j++) {
+			double u[BP_FE_MAX_DOFS] = { 0 };
+
+			u[j] = 1;
+			bp_fe_geometric(example, u, unit + j * n * n);
+		}
+		for (size_t index = example->index; index < model->elements; index++) {
+			const unsigned *dof = model->dof + model->dof_start[index];
+			double outer[BP_FE_MAX_MATRIX];
+
+			if (model->kin_of[index] != kin)
+				continue;
+			for (size_t i = 0; i < n; i++)
+				for (size_t j = 0; j < n; j++)
+					outer[i * n + j] = x[dof[i]] * x[dof[j]];
+			for (size_t j = 0; j < n; j++)
+				gradient[dof[j]] +=
+					cblas_ddot((int)(n * n), unit + j * n * n, 1, outer, 1);
+		}
+	}
+	free(unit);
+}
+
 static void form_packed(const struct bp_fe_element *element, const double *u, double *packed,
 			size_t stride)
 {

@@ -15,6 +15,9 @@ void bp_fe_stress_stiffness_form(struct bp_fe_stress_stiffness *kg, const double
 /* y = -KG x, over the equations. */
 void bp_fe_stress_stiffness_apply(struct bp_fe_stress_stiffness *kg, const double *x, double *y);
 
+/* gradient = d (x' KG x) / d u, over all dofs. */
+void bp_fe_stress_gradient(const struct bp_fe_row *row, const double *x, double *gradient);
+
 /* One element's KG under its displacements u, as a full matrix. */
 void bp_fe_geometric(const struct bp_fe_element *element, const double *u, double *kg);
 

@@ -1,0 +1,142 @@
+/* The bases, and what is taken once from the first row. */
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/reduce/space.h"
+
+/* An element's stiffness as the sum of root[i] root[i]' over its deformations. */
+struct spectrum {
+	size_t rank;
+	double scale[BP_FE_MAX_DOFS]; /* gives a unit diagonal */
+	double root[BP_FE_MAX_MATRIX], whitening[BP_FE_MAX_MATRIX];
+};
+
+static double random_sign(uint64_t *seed)
+{
+	*seed = *seed * 6364136223846793005u + 1442695040888963407u;
+	return *seed >> 63 ? 1 : -1;
+}
+
+static void decompose(const struct bp_fe_row *row, size_t element, struct spectrum *s)
+{
+	double a[BP_FE_MAX_MATRIX], work[BP_FE_MAX_MATRIX], value[BP_FE_MAX_DOFS], most[2] = { 0 };
+	const double *k = bp_fe_stiffness(row, element, work);
+	const unsigned *dof = row->model->dof + row->model->dof_start[element];
+	const bool *rotation = row->model->rotation;
+	size_t n = row->element[element].dofs;
+
+	for (size_t i = 0; i < n; i++)
+		most[rotation[dof[i]]] = fmax(most[rotation[dof[i]]], k[i * (n + 1)]);
+	for (size_t i = 0; i < n; i++)
+		s->scale[i] = most[rotation[dof[i]]] > 0 ? 1 / sqrt(most[rotation[dof[i]]]) : 1;
+	for (size_t i = 0; i < n * n; i++)
+		a[i] = k[i] * s->scale[i / n] * s->scale[i % n];
+	s->rank = 0;
+	if (LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'L', (int)n, a, (int)n, value, work,
+			       BP_FE_MAX_MATRIX) != 0)
+		return;
+	for (size_t j = n; j-- > 0 && value[j] > 1e-11 * value[n - 1]; s->rank++)
+		for (size_t i = 0; i < n; i++) {
+			s->root[s->rank * n + i] = a[j * n + i] * sqrt(value[j]) / s->scale[i];
+			s->whitening[s->rank * n + i] = a[j * n + i] / sqrt(value[j]) * s->scale[i];
+		}
+}
+
+static void keep_reference(struct bp_fe_kin_terms *kin, const struct spectrum *s, bool buckling,
+			   uint64_t *seed)
+{
+	kin->rank = s->rank;
+	kin->length = bp_fe_packed(s->rank) + (buckling ? bp_fe_packed(kin->dofs) : 0);
+	kin->whitening = bp_copy(s->whitening, s->rank * kin->dofs, sizeof(double));
+	kin->scale = bp_copy(s->scale, kin->dofs, sizeof(double));
+	for (size_t j = 0; j < s->rank; j++)
+		cblas_daxpy((int)kin->dofs, random_sign(seed) * (1 + (double)j / (double)s->rank),
+			    s->whitening + j * kin->dofs, 1, kin->probe, 1);
+}
+
+/* Forces of covariance K: the elements' roots with random signs. */
+static void add_random_forces(struct bp_fe_space *space, size_t element, const struct spectrum *s,
+			      uint64_t *seed)
+{
+	const unsigned *dof = space->model->dof + space->model->dof_start[element];
+	size_t n = space->first->element[element].dofs;
+
+	for (size_t z = 0; z < BP_FE_SKETCH; z++)
+		for (size_t j = 0; j < s->rank; j++) {
+			double sign = random_sign(seed);
+
+			for (size_t i = 0; i < n; i++)
+				if (dof[i] < space->model->equations)
+					space->u.vector[z][dof[i]] += sign * s->root[j * n + i];
+		}
+}
+
+static void list_kins(struct bp_fe_space *space)
+{
+	const struct bp_fe_model *model = space->model;
+
+	space->kin = bp_alloc(model->kins, sizeof *space->kin);
+	for (size_t i = 0; i < model->elements; i++) {
+		struct bp_fe_kin_terms *kin = &space->kin[model->kin_of[i]];
+
+		kin->dofs = space->first->element[i].dofs;
+		kin->element = bp_grow(kin->element, kin->elements, sizeof *kin->element);
+		kin->element[kin->elements++] = i;
+	}
+}
+
+void bp_fe_start_space(struct bp_fe_space *space)
+{
+	const struct bp_fe_model *model = space->model;
+	struct spectrum *s = bp_alloc(1, sizeof *s);
+	uint64_t seed = 1;
+
+	for (size_t z = 0; z < BP_FE_SKETCH; z++)
+		space->u.vector[z] = space->modes.vector[z] = bp_alloc(model->dofs, sizeof(double));
+	space->u.count = space->modes.count = BP_FE_SKETCH;
+	if (space->affine)
+		list_kins(space);
+	for (size_t k = 0; space->affine && k < model->kins; k++) {
+		decompose(space->first, model->kin[k].example, s);
+		keep_reference(&space->kin[k], s, space->buckling, &seed);
+		for (size_t i = 0; i < space->kin[k].elements; i++)
+			add_random_forces(space, space->kin[k].element[i], s, &seed);
+	}
+	for (size_t i = 0; !space->affine && i < model->elements; i++) {
+		decompose(space->first, i, s);
+		add_random_forces(space, i, s, &seed);
+	}
+	for (size_t z = 0; z < BP_FE_SKETCH; z++)
+		model->solver.kind->solve(space->first->matrix, space->u.vector[z]);
+	free(s);
+}
+
+bool bp_fe_extend(const struct bp_fe_space *space, struct bp_fe_basis *basis, double *vector,
+		  double least)
+{
+	const struct bp_fe_model *model = space->model;
+	double *force = bp_alloc(model->dofs, sizeof *force), whole = 0, energy = 0;
+	int n = (int)model->equations;
+
+	memset(vector + n, 0, (model->dofs - model->equations) * sizeof *vector);
+	for (int pass = 0; pass < 3; pass++) {
+		bp_fe_elastic_forces(space->first, vector, force);
+		energy = cblas_ddot(n, vector, 1, force, 1);
+		whole = pass == 0 ? energy : whole;
+		for (size_t i = BP_FE_SKETCH; pass < 2 && i < basis->count; i++)
+			cblas_daxpy(n, -cblas_ddot(n, basis->vector[i], 1, force, 1),
+				    basis->vector[i], 1, vector, 1);
+	}
+	free(force);
+	if (basis->count == space->most_vectors || !(energy > least * least * whole)) {
+		free(vector);
+		return false;
+	}
+	cblas_dscal(n, 1 / sqrt(energy), vector, 1);
+	basis->vector[basis->count++] = vector;
+	return true;
+}

@@ -1,0 +1,306 @@
+/* Which way a row goes, and what is learnt from those solved in full. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/reduce/space.h"
+#include "fe/stress_stiffness.h"
+
+enum { LEAST_RATIOS = 6 };
+
+static const double safety = 1.5;       /* on the largest recent ratio of error to residual */
+static const double cautious_gain = 10; /* until there are enough ratios */
+static const double least_gain = 0.01;
+static const double close_modes = 1.3; /* factors nearer than this to a wanted one join the basis */
+static const double rough = 1e-3;      /* Lanczos tolerance for those */
+
+static const double new_adjoint = 0.12; /* the part of one that must be new for it to join */
+
+struct lesson {
+	struct bp_fe_space *space;
+	struct bp_fe_trial *trial;
+	bool extends, anchors;
+	size_t displacements, modes;
+	double **displacement, **mode;
+	double *clear; /* for each loading, the least factor of a mode that was left out */
+};
+
+/* Spot checks thin out as trust grows. */
+static bool is_checked(uint64_t number)
+{
+	return (number + 1) % (number < 500     ? 25
+			       : number < 5000  ? 100
+			       : number < 50000 ? 500
+						: 2000) ==
+	       0;
+}
+
+/* An eigenvalue's error is quadratic in its mode's residual. */
+static double indicator(const struct bp_fe_trial *t)
+{
+	return t->static_residual + t->mode_residual * t->mode_residual;
+}
+
+static double estimate(const struct bp_fe_trial *t)
+{
+	return t->space->gain * indicator(t) + 2 * t->mode_residual * t->mode_residual;
+}
+
+static void attempt(struct bp_fe_trial *t, const double *input, double *output)
+{
+	struct bp_error e;
+
+	t->projected = false;
+	t->doubts = 0;
+	t->static_residual = t->mode_residual = 0;
+	if (!t->space->first ||
+	    bp_fe_solve_with(t->row, bp_fe_answer, t, input, output, &e) != BP_FE_SOLVED)
+		t->doubts |= BP_FE_NO_ANSWER;
+	else if (!(estimate(t) <= t->space->tolerance))
+		t->doubts |= BP_FE_POOR_BASIS;
+}
+
+static bool has_room_for_terms(struct bp_fe_trial *t)
+{
+	for (size_t k = 0; k < t->space->model->kins; k++)
+		if (t->space->kin[k].terms == BP_FE_MOST_TERMS && !bp_fe_fit_terms(t, k))
+			return false;
+	return true;
+}
+
+static bool has_room_for_vectors(const struct bp_fe_space *space)
+{
+	return space->u.count < space->most_vectors && space->modes.count < space->most_vectors;
+}
+
+static bool could_learn(struct bp_fe_trial *t)
+{
+	if (t->doubts & BP_FE_NEW_TERM)
+		return has_room_for_terms(t);
+	if (t->doubts & (BP_FE_POOR_BASIS | BP_FE_NO_ANSWER))
+		return has_room_for_vectors(t->space);
+	return t->space->anchors < BP_FE_MOST_ANCHORS;
+}
+
+enum bp_fe_route bp_fe_try(struct bp_fe_trial *t, uint64_t number, const double *input,
+			   double *output)
+{
+	if (t->space->useless)
+		return BP_FE_IN_FULL;
+	if (is_checked(number))
+		return BP_FE_LESSON;
+	if (t->space->resting)
+		return BP_FE_IN_FULL;
+	attempt(t, input, output);
+	if (!t->doubts)
+		return BP_FE_REDUCED;
+	return could_learn(t) ? BP_FE_LESSON : BP_FE_IN_FULL;
+}
+
+void bp_fe_count_route(struct bp_fe_space *space, enum bp_fe_route route)
+{
+	++*(route == BP_FE_REDUCED ? &space->report.reduced : &space->report.full);
+	++*(route == BP_FE_REDUCED ? &space->recent_reduced : &space->recent_full);
+}
+
+static double *new_snapshot(const struct lesson *l, double ***list, size_t *count)
+{
+	*list = bp_grow(*list, *count, sizeof **list);
+	return (*list)[(*count)++] = bp_alloc(l->space->model->dofs, sizeof(double));
+}
+
+static int keep_displacements(struct lesson *l, struct bp_fe_row *row, enum bp_fe_part part,
+			      struct bp_error *e)
+{
+	if (bp_fe_find_action(row, part, &row->action, e) < 0)
+		return -1;
+	bp_fe_respond(row, &row->action, new_snapshot(l, &l->displacement, &l->displacements));
+	return 0;
+}
+
+static int keep_modes(struct lesson *l, struct bp_fe_row *row, struct bp_error *e)
+{
+	size_t wanted = row->model->analysis.modes, kept = wanted;
+	double factor[BP_FE_MAX_MODES + BP_FE_SPARE_MODES], last = row->state.buckling[wanted - 1];
+
+	for (size_t i = 0; i < wanted && isfinite(row->state.buckling[i]); i++)
+		bp_fe_buckling_mode(row, i, new_snapshot(l, &l->mode, &l->modes));
+	if (!l->anchors || isinf(last))
+		return 0;
+	if (bp_fe_find_modes(row, wanted + 1, rough, factor, e) < 0 ||
+	    (factor[wanted] < close_modes * last &&
+	     bp_fe_find_modes(row, wanted + BP_FE_SPARE_MODES, rough, factor, e) < 0))
+		return -1;
+	for (; kept + 1 < wanted + BP_FE_SPARE_MODES && factor[kept] < close_modes * last; kept++)
+		bp_fe_buckling_mode(row, kept, new_snapshot(l, &l->mode, &l->modes));
+	l->clear[row->state.loading - row->model->loading] = fmin(factor[kept], 1e3 * last);
+	return 0;
+}
+
+static int analyse_and_keep(void *context, struct bp_fe_row *row, struct bp_error *e)
+{
+	struct lesson *l = context;
+	int status = bp_fe_analyse(NULL, row, e);
+
+	if (status < 0 || !l->space->buckling)
+		return status < 0 ? status : keep_displacements(l, row, BP_FE_BOTH, e);
+	if (keep_displacements(l, row, BP_FE_GROWING, e) < 0 ||
+	    (row->model->has_constant_loads &&
+	     keep_displacements(l, row, BP_FE_HELD_CONSTANT, e) < 0))
+		return -1;
+	return keep_modes(l, row, e);
+}
+
+static int answer_and_anchor(void *context, struct bp_fe_row *row, struct bp_error *e)
+{
+	struct lesson *l = context;
+	double clear = l->clear[row->state.loading - row->model->loading];
+
+	if (bp_fe_answer(l->trial, row, e) < 0)
+		return -1;
+	if (clear > 0 && l->space->anchors < BP_FE_MOST_ANCHORS)
+		bp_fe_add_anchor(l->space, l->trial, clear);
+	return 0;
+}
+
+/* The largest error of any call, beside its size; a value near zero is judged by its usual size. */
+static double compare(struct bp_fe_space *space, const struct bp_fe_trial *t)
+{
+	double worst = 0;
+
+	space->lessons++;
+	for (size_t c = 0; c < space->model->calls; c++) {
+		const struct bp_fe_call *call = &space->model->call[c];
+		double size = 0, error = 0;
+
+		for (size_t i = call->first; i < call->first + call->probe.width; i++) {
+			double exact = t->row->cell[i];
+
+			size = isfinite(exact) ? fmax(size, fabs(exact)) : size;
+			error = exact == t->approximate[i]
+					? error
+					: fmax(error, fabs(exact - t->approximate[i]));
+		}
+		space->square[c] += size * size;
+		size = fmax(size, 0.1 * sqrt(space->square[c] / (double)space->lessons));
+		worst = error > 0 ? fmax(worst, error / size) : worst;
+	}
+	return worst;
+}
+
+/* Errors far below the tolerance come from the terms and from rounding, not from the bases. */
+static void calibrate(struct bp_fe_space *space, const struct bp_fe_trial *t, double error)
+{
+	double largest = 0;
+
+	if (error > space->tolerance / 20 || indicator(t) > space->tolerance / 20)
+		space->ratio[space->ratios++ % BP_FE_MEMORY] = fmin(error / indicator(t), 1e6);
+	for (size_t i = 0; i < BP_FE_MEMORY; i++)
+		largest = fmax(largest, space->ratio[i]);
+	space->gain =
+		fmax(safety * largest, space->ratios < LEAST_RATIOS ? cautious_gain : least_gain);
+}
+
+static bool begin(struct bp_fe_space *space, const double *input)
+{
+	struct bp_error e;
+
+	space->first = bp_fe_row_new(space->model);
+	space->gain = cautious_gain;
+	if (bp_fe_row_begin(space->first, input, &e) < 0 || bp_fe_factor(space->first, &e) < 0) {
+		bp_fe_row_free(space->first);
+		space->first = NULL;
+		return false;
+	}
+	bp_fe_start_space(space);
+	return true;
+}
+
+/* A factor's error from the static solution is the product of the errors of that solution and of
+ * its adjoint. A few adjoints in the basis therefore do as much as many more solutions. */
+static void add_adjoint(struct bp_fe_space *space, struct bp_fe_row *row, const double *mode)
+{
+	double *adjoint = bp_alloc(space->model->dofs, sizeof *adjoint);
+
+	bp_fe_stress_gradient(row, mode, adjoint);
+	space->model->solver.kind->solve(row->matrix, adjoint);
+	bp_fe_extend(space, &space->u, adjoint, new_adjoint);
+}
+
+static void absorb(struct lesson *l, const double *input)
+{
+	struct bp_fe_space *space = l->space;
+	double least = space->tolerance / 100;
+	struct bp_error e;
+
+	bp_fe_add_terms(space, l->trial);
+	for (; l->extends && l->displacements > 0; l->displacements--)
+		bp_fe_extend(space, &space->u, l->displacement[l->displacements - 1], least);
+	for (size_t i = 0; l->extends && i < l->modes; i++)
+		add_adjoint(space, l->trial->row, l->mode[i]);
+	/* A mode serves as long as the square of what it lacks is small. */
+	least = sqrt(space->tolerance) / 4;
+	for (; l->modes > 0; l->modes--)
+		bp_fe_extend(space, &space->modes, l->mode[l->modes - 1], least);
+	bp_fe_project_terms(space);
+	if (l->anchors && space->modes.count < space->most_vectors) {
+		double *ignored = bp_alloc(space->model->output_slots, sizeof *ignored);
+
+		l->trial->projected = false;
+		bp_fe_solve_with(l->trial->row, answer_and_anchor, l, input, ignored, &e);
+		free(ignored);
+	}
+}
+
+static void end_lesson(struct lesson *l)
+{
+	for (size_t i = 0; i < l->displacements; i++)
+		free(l->displacement[i]);
+	for (size_t i = 0; i < l->modes; i++)
+		free(l->mode[i]);
+	free(l->displacement);
+	free(l->mode);
+	free(l->clear);
+}
+
+static void judge(struct lesson *l, uint64_t number)
+{
+	struct bp_fe_space *space = l->space;
+	struct bp_fe_trial *t = l->trial;
+	double error = compare(space, t);
+
+	if (!t->doubts) {
+		space->report.checks++;
+		space->report.worst = fmax(space->report.worst, error);
+	}
+	if (!(t->doubts & (BP_FE_NO_ANSWER | BP_FE_NEW_TERM)) &&
+	    (!(t->doubts & BP_FE_NO_ANCHOR) || error <= 10 * estimate(t)))
+		calibrate(space, t, error);
+	l->extends = t->doubts & BP_FE_NO_ANSWER || !(estimate(t) <= 0.7 * space->tolerance);
+	if (is_checked(number)) {
+		space->resting = t->doubts && space->recent_full > 10 * space->recent_reduced &&
+				 !could_learn(t);
+		space->recent_full = space->recent_reduced = 0;
+	}
+}
+
+enum bp_fe_status bp_fe_learn(struct bp_fe_space *space, struct bp_fe_trial *t, uint64_t number,
+			      const double *input, double *output, struct bp_error *e)
+{
+	struct lesson l = { space, t, .clear = bp_alloc(space->model->loadings, sizeof(double)) };
+	enum bp_fe_status status;
+
+	attempt(t, input, output);
+	memcpy(t->approximate, t->row->cell, space->model->slots * sizeof(double));
+	l.anchors = space->buckling && t->doubts & (BP_FE_NO_ANCHOR | BP_FE_NO_ANSWER) &&
+		    space->anchors < BP_FE_MOST_ANCHORS;
+	status = bp_fe_solve_with(t->row, analyse_and_keep, &l, input, output, e);
+	space->report.full++;
+	if (status == BP_FE_SOLVED && (space->first || begin(space, input))) {
+		judge(&l, number);
+		absorb(&l, input);
+	}
+	end_lesson(&l);
+	return status;
+}

@@ -1,0 +1,49 @@
+/* reduce.h: reduced-basis reanalysis for linear statics and buckling (see bp-fe(1)).
+ *
+ * Rows are taken in order. Most are answered in a small space learnt from full solutions of
+ * earlier rows; any number of threads may try that at once. A row that the space cannot answer,
+ * or that is due for a spot check, is a lesson: one thread solves it in full, and the space may
+ * change. The answers therefore depend only on the rows and their order. */
+#ifndef BP_FE_REDUCE_H
+#define BP_FE_REDUCE_H
+
+#include <stdint.h>
+
+#include "fe/fe.h"
+
+struct bp_fe_space;
+struct bp_fe_trial; /* one thread's work space */
+
+enum bp_fe_route { BP_FE_REDUCED, BP_FE_IN_FULL, BP_FE_LESSON };
+
+struct bp_fe_reduction_report {
+	uint64_t reduced, full, checks;
+	double worst; /* the largest error in a spot check */
+	size_t displacements, modes;
+};
+
+/* Whether the analysis is one that can be reduced; explains in *e if not. */
+bool bp_fe_can_reduce(const struct bp_fe_model *model, struct bp_error *e);
+
+/* For a planned model. `tolerance` is relative, on each function that the outputs call. */
+struct bp_fe_space *bp_fe_space_new(const struct bp_fe_model *model, double tolerance);
+void bp_fe_space_free(struct bp_fe_space *space); /* NULL is allowed */
+
+struct bp_fe_trial *bp_fe_trial_new(const struct bp_fe_space *space, struct bp_fe_row *row);
+void bp_fe_trial_free(struct bp_fe_trial *trial); /* NULL is allowed */
+
+/* Tries row `number` (from 0). The output is set only if the route is BP_FE_REDUCED; otherwise
+ * give the row to bp_fe_solve or to bp_fe_learn. */
+enum bp_fe_route bp_fe_try(struct bp_fe_trial *trial, uint64_t number, const double *input,
+			   double *output);
+
+/* Counts a row that went by one of the first two routes. Call it in the order of the rows. */
+void bp_fe_count_route(struct bp_fe_space *space, enum bp_fe_route route);
+
+/* As bp_fe_solve, and learns from the row. No other thread may be using the space. */
+enum bp_fe_status bp_fe_learn(struct bp_fe_space *space, struct bp_fe_trial *trial, uint64_t number,
+			      const double *input, double *output, struct bp_error *e);
+
+struct bp_fe_reduction_report bp_fe_report(const struct bp_fe_space *space);
+
+#endif

@@ -1,0 +1,114 @@
+/* The memory of a reduced space and of its trials. */
+#include "fe/reduce/space.h"
+
+#include <stdlib.h>
+
+#include "base/alloc.h"
+
+/* Terms pay when a kin has many elements; beyond this many kins they no longer fit in memory. */
+enum { MOST_KINS = 2000, MOST_BUCKLING_KINS = 200, FEW_KINS = 16, LEAST_KIN = 4 };
+
+bool bp_fe_can_reduce(const struct bp_fe_model *model, struct bp_error *e)
+{
+	if (model->analysis.iterative)
+		bp_error_set(e, "%s: only linear statics and buckling can be reduced",
+			     model->analysis.where);
+	return !model->analysis.iterative;
+}
+
+struct bp_fe_space *bp_fe_space_new(const struct bp_fe_model *model, double tolerance)
+{
+	struct bp_fe_space *space = bp_alloc(1, sizeof *space);
+	bool stiffness_varies = model->varies[BP_FE_STIFFNESS] || model->varies[BP_FE_GEOMETRY];
+
+	space->model = model;
+	space->tolerance = tolerance;
+	space->buckling = model->analysis.type == BP_FE_BUCKLE;
+	space->affine = !model->has_prescribed && !model->varies[BP_FE_GEOMETRY] &&
+			model->kins <= (space->buckling ? MOST_BUCKLING_KINS : MOST_KINS) &&
+			(model->kins <= FEW_KINS || LEAST_KIN * model->kins <= model->elements);
+	/* Projecting every element's stress stiffness costs as much as a full solution, and a
+	 * factor that is kept is as fast as a basis. */
+	space->useless = space->buckling ? !space->affine : !stiffness_varies;
+	space->most_vectors = space->affine ? BP_FE_MOST_VECTORS : 80;
+	space->square = bp_alloc(model->calls, sizeof *space->square);
+	return space;
+}
+
+static void free_kin(struct bp_fe_kin_terms *kin)
+{
+	for (struct bp_fe_term *term = kin->term; term < kin->term + kin->terms; term++) {
+		free(term->signature);
+		free(term->k);
+		free(term->on_u);
+		free(term->on_modes);
+		for (size_t m = 0; m < BP_FE_MOST_VECTORS; m++)
+			free(term->stressed[m]);
+	}
+	free(kin->element);
+	free(kin->whitening);
+	free(kin->scale);
+}
+
+void bp_fe_space_free(struct bp_fe_space *space)
+{
+	if (!space)
+		return;
+	for (size_t k = 0; space->kin && k < space->model->kins; k++)
+		free_kin(&space->kin[k]);
+	for (size_t i = 0; i < space->u.count; i++)
+		free(space->u.vector[i]);
+	for (size_t i = BP_FE_SKETCH; i < space->modes.count; i++)
+		free(space->modes.vector[i]);
+	for (size_t i = 0; i < space->anchors; i++) {
+		free(space->anchor[i].stiffness);
+		free(space->anchor[i].stress);
+	}
+	bp_fe_row_free(space->first);
+	free(space->kin);
+	free(space->square);
+	free(space);
+}
+
+struct bp_fe_trial *bp_fe_trial_new(const struct bp_fe_space *space, struct bp_fe_row *row)
+{
+	struct bp_fe_trial *t = bp_alloc_aligned(1, sizeof *t);
+	size_t kins = space->affine ? space->model->kins : 0, packed = BP_FE_MOST_PACKED;
+
+	t->space = space;
+	t->row = row;
+	t->weight = bp_alloc(kins, sizeof *t->weight);
+	t->stiffness = bp_alloc(kins, BP_FE_MAX_DOFS * sizeof(double));
+	t->on_u = bp_alloc_aligned(13 * packed, sizeof(double));
+	t->on_modes = t->on_u + packed;
+	t->cholesky = t->on_modes + packed;
+	t->a = t->cholesky + 2 * packed;
+	t->b = t->a + 2 * packed;
+	t->work = t->b + 2 * packed;
+	t->stressed = bp_alloc_aligned(packed, sizeof(float));
+	t->right = bp_alloc(space->model->dofs, sizeof(double));
+	t->approximate = bp_alloc(space->model->slots, sizeof(double));
+	return t;
+}
+
+void bp_fe_trial_free(struct bp_fe_trial *t)
+{
+	if (!t)
+		return;
+	free(t->weight);
+	free(t->stiffness);
+	free(t->on_u);
+	free(t->stressed);
+	free(t->right);
+	free(t->approximate);
+	free(t);
+}
+
+struct bp_fe_reduction_report bp_fe_report(const struct bp_fe_space *space)
+{
+	struct bp_fe_reduction_report report = space->report;
+
+	report.displacements = space->first ? space->u.count - BP_FE_SKETCH : 0;
+	report.modes = space->first ? space->modes.count - BP_FE_SKETCH : 0;
+	return report;
+}

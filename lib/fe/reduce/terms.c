@@ -1,0 +1,126 @@
+/* A kin's matrices as a combination of terms. They are compared by a signature: the stiffness on
+ * deformations of unit energy, in which a small error is small for any displacement, followed by
+ * the stress stiffness under one displacement that has a part of each. */
+#include <cblas.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "fe/reduce/space.h"
+#include "fe/stress_stiffness.h"
+
+enum { MOST_LENGTH = BP_FE_MAX_DOFS * (BP_FE_MAX_DOFS + 1) };
+
+/* The error allowed in a signature, as a part of the tolerance; less where a term comes free with
+ * a full solution. */
+static const double allowance = 0.5, allowance_in_lesson = 0.25;
+
+static void add_geometric(const struct bp_fe_kin_terms *kin, const struct bp_fe_element *element,
+			  double scale, double *signature)
+{
+	double kg[BP_FE_MAX_MATRIX];
+
+	bp_fe_geometric(element, kin->probe, kg);
+	for (size_t i = 0; i < kin->dofs; i++)
+		for (size_t j = 0; j <= i; j++)
+			*signature++ =
+				scale * kg[i * kin->dofs + j] * kin->scale[i] * kin->scale[j];
+}
+
+/* Returns the least stiffness of a deformation. */
+static double find_signature(struct bp_fe_trial *trial, size_t index, double *signature)
+{
+	const struct bp_fe_kin_terms *kin = &trial->space->kin[index];
+	double scratch[BP_FE_MAX_MATRIX], half[BP_FE_MAX_MATRIX], least = INFINITY;
+	const double *k = bp_fe_stiffness(trial->row, kin->element[0], scratch);
+	int n = (int)kin->dofs, rank = (int)kin->rank;
+
+	if (rank > 0) {
+		cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rank, n, n, 1,
+			    kin->whitening, n, k, n, 0, half, n);
+		cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rank, rank, n, 1, half, n,
+			    kin->whitening, n, 0, scratch, rank);
+	}
+	for (size_t i = 0; i < kin->rank; i++) {
+		memcpy(signature, scratch + i * kin->rank, (i + 1) * sizeof *signature);
+		signature += i + 1;
+		trial->stiffness[index * BP_FE_MAX_DOFS + i] = signature[-1];
+		least = fmin(least, signature[-1]);
+	}
+	if (trial->space->buckling)
+		add_geometric(kin, &trial->row->element[kin->element[0]], kin->geometric_scale,
+			      signature);
+	return least;
+}
+
+/* Leaves in `rest` what the terms cannot express, and returns its size beside the tolerance. */
+static double fit(struct bp_fe_trial *trial, size_t index, double *rest)
+{
+	const struct bp_fe_kin_terms *kin = &trial->space->kin[index];
+	double least = find_signature(trial, index, rest), *weight = trial->weight[index];
+	int length = (int)kin->length;
+
+	for (size_t t = 0; t < kin->terms; t++) {
+		weight[t] = cblas_ddot(length, kin->term[t].signature, 1, rest, 1);
+		cblas_daxpy(length, -weight[t], kin->term[t].signature, 1, rest, 1);
+	}
+	return sqrt(cblas_ddot(length, rest, 1, rest, 1)) / (trial->space->tolerance * least);
+}
+
+bool bp_fe_fit_terms(struct bp_fe_trial *trial, size_t kin)
+{
+	double rest[MOST_LENGTH];
+
+	return fit(trial, kin, rest) <= allowance;
+}
+
+/* The new term is the row's matrices less the old terms, scaled as its signature is. */
+static void add_term(struct bp_fe_kin_terms *kin, const struct bp_fe_trial *trial,
+		     const double *weight, const double *rest)
+{
+	const struct bp_fe_element *element = &trial->row->element[kin->element[0]];
+	struct bp_fe_term *term = &kin->term[kin->terms];
+	size_t n = kin->dofs, size = n * n * (trial->space->buckling ? 1 + n : 1);
+	double scale = 1 / cblas_dnrm2((int)kin->length, rest, 1), scratch[BP_FE_MAX_MATRIX];
+
+	term->signature = bp_copy(rest, kin->length, sizeof *rest);
+	term->k = bp_alloc(size, sizeof(double));
+	term->g = term->k + n * n;
+	memcpy(term->k, bp_fe_stiffness(trial->row, element->index, scratch),
+	       n * n * sizeof(double));
+	for (size_t i = 0; trial->space->buckling && i < n; i++) {
+		double unit[BP_FE_MAX_DOFS] = { 0 };
+
+		unit[i] = 1;
+		bp_fe_geometric(element, unit, term->g + i * n * n);
+	}
+	for (size_t t = 0; t < kin->terms; t++)
+		cblas_daxpy((int)size, -weight[t], kin->term[t].k, 1, term->k, 1);
+	cblas_dscal((int)size, scale, term->k, 1);
+	cblas_dscal((int)kin->length, scale, term->signature, 1);
+	kin->terms++;
+}
+
+/* So that the second part of the first row's signature has length 1. */
+static void scale_geometric(struct bp_fe_kin_terms *kin, const struct bp_fe_row *first)
+{
+	double part[MOST_LENGTH], length;
+
+	add_geometric(kin, &first->element[kin->element[0]], 1, part);
+	length = cblas_dnrm2((int)bp_fe_packed(kin->dofs), part, 1);
+	kin->geometric_scale = length > 0 ? 1 / length : 1;
+}
+
+void bp_fe_add_terms(struct bp_fe_space *space, struct bp_fe_trial *trial)
+{
+	for (size_t index = 0; space->affine && index < space->model->kins; index++) {
+		struct bp_fe_kin_terms *kin = &space->kin[index];
+		double rest[MOST_LENGTH];
+
+		if (kin->terms == 0 && space->buckling)
+			scale_geometric(kin, space->first);
+		if (kin->terms < BP_FE_MOST_TERMS && fit(trial, index, rest) > allowance_in_lesson)
+			add_term(kin, trial, trial->weight[index], rest);
+	}
+}
