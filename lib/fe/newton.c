@@ -7,10 +7,8 @@
 
 #include "base/alloc.h"
 
-/* Cracking can make Newton cycle. After some iterations most tangents get a part of the elastic
- * stiffness, which converges more slowly but more surely. */
-enum { PLAIN_ITERATIONS = 10, PLAIN_AGAIN_EVERY = 5, MOST_HALVINGS = 3 };
-static const double elastic_part = 0.1;
+/* A softening model gets only a few plain iterations before the surer descent takes over. */
+enum { PLAIN_ITERATIONS = 8, MOST_HALVINGS = 3 };
 
 void bp_fe_newton_init(struct bp_fe_newton *n, struct bp_fe_row *row)
 {
@@ -20,11 +18,13 @@ void bp_fe_newton_init(struct bp_fe_newton *n, struct bp_fe_row *row)
 	n->model = model;
 	n->fixed = bp_fe_action_new(model);
 	n->growing = bp_fe_action_new(model);
-	n->weight = bp_alloc(4 * model->dofs + model->elements, sizeof(double));
+	n->weight = bp_alloc(6 * model->dofs + model->elements, sizeof(double));
 	n->residual = n->weight + model->dofs;
 	n->rate = n->residual + model->dofs;
 	n->change = n->rate + model->dofs;
-	n->size = n->change + model->dofs;
+	n->gauge = n->change + model->dofs;
+	n->prediction = n->gauge + model->dofs;
+	n->size = n->prediction + model->dofs;
 	n->point_size = 3 * model->dofs + model->equations + model->history +
 			BP_FE_MODES * model->elements + model->limits + 1;
 }
@@ -87,6 +87,38 @@ double bp_fe_dot(const struct bp_fe_newton *n, const double *a, const double *b)
 	for (size_t i = 0; i < n->model->dofs; i++)
 		sum += n->weight[i] * a[i] * b[i];
 	return sum;
+}
+
+double bp_fe_along(const struct bp_fe_newton *n, const struct bp_fe_point *from, const double *u)
+{
+	double sum = 0;
+
+	if (n->drive == BP_FE_BY_ARC)
+		return bp_fe_dot(n, from->direction, u);
+	for (size_t i = 0; i < n->model->dofs; i++)
+		sum += n->gauge[i] * u[i];
+	return sum;
+}
+
+void bp_fe_choose_drive(struct bp_fe_newton *n, const struct bp_fe_point *start)
+{
+	const struct bp_fe_model *model = n->model;
+	bool loaded = false, moved = false;
+	double first = 0;
+
+	for (size_t i = 0; i < model->dofs; i++) {
+		const bool held = i >= model->equations;
+
+		n->gauge[i] = held ? n->weight[i] * n->growing.moved[i] : n->growing.force[i];
+		*(held ? &moved : &loaded) |= n->gauge[i] != 0;
+		first += n->gauge[i] * start->direction[i];
+	}
+	if (!model->softens || loaded == moved || !(first > 0))
+		return;
+	/* At the start, the length is that of the arc. */
+	for (size_t i = 0; i < model->dofs; i++)
+		n->gauge[i] /= first;
+	n->drive = loaded ? BP_FE_BY_WORK : BP_FE_BY_SUPPORTS;
 }
 
 double bp_fe_distortion(const struct bp_fe_newton *n, const double *u)
@@ -174,10 +206,8 @@ static bool add_element(struct bp_fe_newton *n, const struct bp_fe_point *from,
 	return true;
 }
 
-/* Forms the tangent, the residual and its rate with the factor. Returns the residual's square,
- * or NaN, and sets that of the load. */
-static double assemble(struct bp_fe_newton *n, const struct bp_fe_point *from,
-		       struct bp_fe_point *to, double blend, double *load)
+double bp_fe_assemble_point(struct bp_fe_newton *n, const struct bp_fe_point *from,
+			    struct bp_fe_point *to, double blend, double *load)
 {
 	const struct bp_fe_model *model = n->model;
 	double square = 0;
@@ -207,8 +237,7 @@ static double assemble(struct bp_fe_newton *n, const struct bp_fe_point *from,
 	return square;
 }
 
-/* Leaves d u / d factor in n->rate. */
-static bool factor(struct bp_fe_newton *n, struct bp_fe_point *to)
+bool bp_fe_factor_tangent(struct bp_fe_newton *n, struct bp_fe_point *to)
 {
 	const struct bp_fe_model *model = n->model;
 	struct bp_error e;
@@ -219,6 +248,9 @@ static bool factor(struct bp_fe_newton *n, struct bp_fe_point *to)
 	model->solver.kind->solve(n->row->matrix, n->rate);
 	for (size_t i = model->equations; i < model->dofs; i++)
 		n->rate[i] = n->growing.moved[i];
+	to->negatives = 0;
+	for (size_t i = 0; i < model->equations; i++)
+		to->negatives += to->pivot[i] < 0;
 	return true;
 }
 
@@ -228,18 +260,17 @@ static bool find_direction(struct bp_fe_newton *n, const struct bp_fe_point *fro
 {
 	double onward = 0, square = 0;
 
-	if (!factor(n, to))
+	if (!bp_fe_factor_tangent(n, to))
 		return false;
 	for (size_t i = 0; i < n->model->dofs; i++) {
 		onward += n->weight[i] * n->rate[i] * (to->u[i] - from->u[i]);
 		square += n->weight[i] * n->rate[i] * n->rate[i];
 	}
 	to->slope = square == 0 ? INFINITY : (onward < 0 ? -1 : 1) / sqrt(square);
+	if (n->drive != BP_FE_BY_ARC)
+		to->slope = 1 / bp_fe_along(n, from, n->rate);
 	for (size_t i = 0; i < n->model->dofs; i++)
 		to->direction[i] = square == 0 ? 0 : n->rate[i] * to->slope;
-	to->negatives = 0;
-	for (size_t i = 0; i < n->model->equations; i++)
-		to->negatives += to->pivot[i] < 0;
 	return isfinite(square);
 }
 
@@ -247,12 +278,11 @@ bool bp_fe_examine(struct bp_fe_newton *n, const struct bp_fe_point *from, struc
 {
 	double load;
 
-	return isfinite(assemble(n, from, to, 0, &load)) && find_direction(n, from, to);
+	return isfinite(bp_fe_assemble_point(n, from, to, 0, &load)) && find_direction(n, from, to);
 }
 
-/* Sets n->change, and returns the change of the factor. */
-static double find_correction(struct bp_fe_newton *n, const struct bp_fe_point *from,
-			      enum bp_fe_constraint constraint)
+double bp_fe_find_correction(struct bp_fe_newton *n, const struct bp_fe_point *from,
+			     enum bp_fe_constraint constraint)
 {
 	const struct bp_fe_model *model = n->model;
 	size_t dof = model->analysis.control_dof;
@@ -260,8 +290,7 @@ static double find_correction(struct bp_fe_newton *n, const struct bp_fe_point *
 
 	model->solver.kind->solve(n->row->matrix, n->residual);
 	if (constraint == BP_FE_KEEP_PLANE)
-		change = -bp_fe_dot(n, from->direction, n->residual) /
-			 bp_fe_dot(n, from->direction, n->rate);
+		change = -bp_fe_along(n, from, n->residual) / bp_fe_along(n, from, n->rate);
 	else if (constraint == BP_FE_KEEP_DOF)
 		change = -n->residual[dof] / n->rate[dof];
 	for (size_t i = 0; i < model->dofs; i++)
@@ -269,49 +298,87 @@ static double find_correction(struct bp_fe_newton *n, const struct bp_fe_point *
 	return change;
 }
 
-static void move(const struct bp_fe_newton *n, struct bp_fe_point *to, double change, double part)
+void bp_fe_move(const struct bp_fe_newton *n, struct bp_fe_point *to, double change, double part)
 {
 	to->factor += part * change;
 	for (size_t i = 0; i < n->model->equations; i++)
 		to->u[i] += part * n->change[i];
 }
 
-bool bp_fe_correct(struct bp_fe_newton *n, const struct bp_fe_point *from, struct bp_fe_point *to,
-		   enum bp_fe_constraint constraint)
+bool bp_fe_is_balanced(const struct bp_fe_newton *n, double square, double load)
 {
-	const struct bp_fe_analysis *analysis = &n->model->analysis;
-	const double tolerance = analysis->tolerance * analysis->tolerance;
-	double load = 0, blend = 0, square = assemble(n, from, to, 0, &load);
+	const double tolerance = n->model->analysis.tolerance;
+
+	return square <= tolerance * tolerance * fmax(load, n->reference);
+}
+
+/* Leaves the tangent at the equilibrium assembled. */
+static bool iterate(struct bp_fe_newton *n, const struct bp_fe_point *from, struct bp_fe_point *to,
+		    enum bp_fe_constraint constraint, size_t iterations, int halvings, double *load)
+{
+	const double tolerance = n->model->analysis.tolerance * n->model->analysis.tolerance;
+	double square = bp_fe_assemble_point(n, from, to, 0, load);
 
 	for (size_t iteration = 0; isfinite(square); iteration++) {
 		double before = square, change, part = 1;
 
-		if (square <= tolerance * fmax(load, n->reference))
-			break;
-		if (iteration == analysis->iterations || !factor(n, to))
+		if (bp_fe_is_balanced(n, square, *load))
+			return true;
+		if (iteration == iterations || !bp_fe_factor_tangent(n, to))
 			return false;
-		change = find_correction(n, from, constraint);
-		move(n, to, change, 1);
-		blend = n->model->softens && iteration >= PLAIN_ITERATIONS &&
-					iteration % PLAIN_AGAIN_EVERY != 0
-				? elastic_part
-				: 0;
-		square = assemble(n, from, to, blend, &load);
+		change = bp_fe_find_correction(n, from, constraint);
+		bp_fe_move(n, to, change, 1);
+		square = bp_fe_assemble_point(n, from, to, 0, load);
 		/* In a stiff model rounding keeps the residual up after the corrections end. */
-		if (iteration > 0 && square > before / 4 && square <= 1e-10 * load &&
+		if (iteration > 0 && square > before / 4 && square <= 1e-10 * *load &&
 		    bp_fe_dot(n, n->change, n->change) <= tolerance * bp_fe_dot(n, to->u, to->u))
-			break;
-		for (int i = 0; n->model->nonlinear && iteration > 0 && !(square < before) &&
-				i < MOST_HALVINGS;
-		     i++) {
-			move(n, to, change, -(part /= 2));
-			square = assemble(n, from, to, blend, &load);
+			return true;
+		for (int i = 0; iteration > 0 && !(square < before) && i < halvings; i++) {
+			bp_fe_move(n, to, change, -(part /= 2));
+			square = bp_fe_assemble_point(n, from, to, 0, load);
 		}
 	}
-	if (blend > 0)
-		square = assemble(n, from, to, 0, &load);
-	if (!isfinite(square) || !find_direction(n, from, to))
+	return false;
+}
+
+bool bp_fe_is_held_steady(const struct bp_fe_newton *n, size_t negatives, double slope)
+{
+	return negatives == (n->drive == BP_FE_BY_WORK && slope < 0);
+}
+
+/* Newton's method also finds unstable equilibria, whose loads the structure cannot reach. */
+static bool iterate_or_descend(struct bp_fe_newton *n, const struct bp_fe_point *from,
+			       struct bp_fe_point *to, enum bp_fe_constraint constraint,
+			       double *load)
+{
+	const size_t bytes = n->model->dofs * sizeof(double);
+	const size_t iterations = bp_min_size(PLAIN_ITERATIONS, n->model->analysis.iterations);
+	const double predicted = to->factor;
+
+	memcpy(n->prediction, to->u, bytes);
+	if (iterate(n, from, to, constraint, iterations, 0, load) && find_direction(n, from, to) &&
+	    (bp_fe_is_held_steady(n, to->negatives, to->slope) ||
+	     !bp_fe_is_held_steady(n, from->negatives, from->slope)))
+		return true;
+	memcpy(to->u, n->prediction, bytes);
+	to->factor = predicted;
+	return bp_fe_descend(n, from, to, constraint) &&
+	       isfinite(bp_fe_assemble_point(n, from, to, 0, load)) && find_direction(n, from, to);
+}
+
+bool bp_fe_correct(struct bp_fe_newton *n, const struct bp_fe_point *from, struct bp_fe_point *to,
+		   enum bp_fe_constraint constraint)
+{
+	double load = 0;
+
+	if (n->drive != BP_FE_BY_ARC && constraint != BP_FE_KEEP_DOF) {
+		if (!iterate_or_descend(n, from, to, constraint, &load))
+			return false;
+	} else if (!iterate(n, from, to, constraint, n->model->analysis.iterations,
+			    n->model->nonlinear ? MOST_HALVINGS : 0, &load) ||
+		   !find_direction(n, from, to)) {
 		return false;
+	}
 	n->load = load;
 	return true;
 }

@@ -10,6 +10,10 @@ enum { SINGULAR = -1, PEAK = -2 };
 static const double precision = 1e-9; /* of a length within the step */
 static const double plateau = 1e-7;   /* of the first slope: plastic collapse */
 
+/* Until about the yield of the bars, a fall of the load is taken for cracking unless it is deep.
+ * Past a strain limit it is crushing, and a slight one is the end. */
+static const double cracking_utilisation = 0.25, cracking_drop = 0.6, crushing_drop = 0.01;
+
 struct search {
 	struct bp_fe_path *path;
 	const struct bp_fe_point *start;
@@ -84,6 +88,9 @@ static double determinant_ratio(const struct search *s, const struct bp_fe_point
 /* Negative before the root, and not after it. */
 static double measure(const struct search *s, const struct bp_fe_point *point)
 {
+	/* After a snap the load may be rising again, but from lower down. */
+	if (s->what == PEAK && point->factor < (1 - 1e-7) * s->path->low.factor)
+		return fabs(point->slope);
 	if (s->what == PEAK)
 		return plateau * s->path->first_slope - point->slope;
 	if (s->what == SINGULAR)
@@ -110,7 +117,7 @@ static bool visit(struct search *s, double length, bool from_tangent)
 	double ahead = length - s->low_length, part = ahead / (s->high_length - s->low_length);
 
 	if (from_tangent) {
-		bp_fe_predict(n, low, ahead / bp_fe_dot(n, s->start->direction, low->direction),
+		bp_fe_predict(n, low, ahead / bp_fe_along(n, s->start, low->direction),
 			      &path->trial);
 	} else {
 		path->trial.factor = low->factor + part * (s->high->factor - low->factor);
@@ -178,13 +185,16 @@ bool bp_fe_stop_at_limit(struct bp_fe_path *path)
 {
 	const struct bp_fe_model *model = path->newton.model;
 	struct bp_fe_point *here = &path->here, *next = &path->next;
+	const bool falling =
+		model->softens && !is_rising(path, here) && next->factor < here->factor;
 
 	if (!model->softens && (!path->collapsed || path->watch) &&
 	    stability_differs(path, here, next) && !locate(path, here, next, SINGULAR))
 		return false;
 	bp_fe_find_excess(path, next);
-	/* Each search can only shorten the step, so the last one leaves the earliest limit. */
-	for (size_t i = BP_FE_FIRST_MATERIAL; i <= model->limits; i++)
+	/* Each search can only shorten the step, so the last one leaves the earliest limit. Where
+	 * the load is falling, a limit takes the peak before it, so only `until` is looked for. */
+	for (size_t i = falling ? model->limits : BP_FE_FIRST_MATERIAL; i <= model->limits; i++)
 		if (is_watched(path, i) && here->excess[i] < 0 && next->excess[i] > 0 &&
 		    !locate(path, here, next, (int)i))
 			return false;
@@ -212,8 +222,7 @@ static void watch_softening(struct bp_fe_path *path)
 		suspect_step(path, &path->peak);
 	if (is_stable(path, next))
 		path->bifurcation.stage = BP_FE_NO_SUSPECT;
-	else if (path->newton.model->analysis.large && is_stable(path, here) &&
-		 is_rising(path, next))
+	else if (is_stable(path, here) && is_rising(path, next))
 		suspect_step(path, &path->bifurcation);
 }
 
@@ -263,12 +272,19 @@ static void record(struct bp_fe_path *path, size_t limit)
 static bool collapses(struct bp_fe_path *path)
 {
 	const struct bp_fe_model *model = path->newton.model;
+	const double *excess = path->next.excess + BP_FE_FIRST_MATERIAL;
+	const double utilisation = 1 + fmax(excess[BP_FE_CONCRETE], excess[BP_FE_STEEL]);
+	double drop = model->analysis.drop;
 
 	if (!model->softens)
 		return !is_stable(path, &path->next);
 	watch_softening(path);
 	path->highest = fmax(path->highest, path->next.factor);
-	return path->next.factor < (1 - model->analysis.drop) * path->highest;
+	if (utilisation < cracking_utilisation)
+		drop = fmax(drop, cracking_drop);
+	else if (utilisation >= 1)
+		drop = fmin(drop, crushing_drop);
+	return path->next.factor < (1 - drop) * path->highest;
 }
 
 void bp_fe_record_limits(struct bp_fe_path *path)

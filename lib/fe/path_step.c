@@ -9,15 +9,19 @@ static const double most_distortion = 0.05;  /* in one step, with nonlinear geom
 static const double first_plastic_distortion = 5e-4;
 static const double most_utilisation = 0.08; /* in one step */
 static const double overshoot = 1.5;         /* of the estimated way to a singular tangent */
+static const double snap_step = 2e-3;        /* beside the length travelled */
 static const double least_step = 1e-9;       /* beside the length travelled */
 
 double bp_fe_step_length(const struct bp_fe_path *path, const struct bp_fe_point *from,
 			 const struct bp_fe_point *to)
 {
+	const struct bp_fe_newton *n = &path->newton;
 	double sum = 0;
 
-	for (size_t i = 0; i < path->newton.model->dofs; i++)
-		sum += path->newton.weight[i] * from->direction[i] * (to->u[i] - from->u[i]);
+	for (size_t i = 0; i < n->model->dofs; i++)
+		sum += (n->drive == BP_FE_BY_ARC ? n->weight[i] * from->direction[i]
+						 : n->gauge[i]) *
+		       (to->u[i] - from->u[i]);
 	return sum;
 }
 
@@ -67,8 +71,10 @@ bool bp_fe_first_step(struct bp_fe_path *path)
 	double distortion, probe;
 
 	bp_fe_point_copy(n, &path->next, &path->here);
+	n->drive = BP_FE_BY_ARC;
 	if (!bp_fe_examine(n, &path->next, &path->here))
 		return false;
+	bp_fe_choose_drive(n, &path->here);
 	path->first_slope = path->here.slope;
 	distortion = bp_fe_distortion(n, path->here.direction);
 	/* Supports that move as one rigid body distort nothing. */
@@ -93,6 +99,8 @@ void bp_fe_plan_step(struct bp_fe_path *path)
 	path->travelled += length;
 	if (!path->at_limit)
 		path->step = fmax(length / 4, fmin(2 * path->step, suggested_step(path, length)));
+	if (path->newton.drive != BP_FE_BY_ARC)
+		path->step = fmax(path->step, snap_step * path->travelled / 2);
 }
 
 bool bp_fe_step_is_least(const struct bp_fe_path *path)
@@ -113,6 +121,10 @@ static bool stays_on_branch(const struct bp_fe_path *path)
 		return false;
 	for (size_t i = 0; i < n->model->dofs; i++)
 		square += n->weight[i] * (next->u[i] - here->u[i]) * (next->u[i] - here->u[i]);
+	/* Only a short step may take a snap, so that it hides no peak and is no stray solution. */
+	if (n->drive != BP_FE_BY_ARC)
+		return utilisation_gain(path) < 3 * most_utilisation || path->controlled ||
+		       length < snap_step * path->travelled;
 	if (n->model->nonlinear)
 		return square < 400 * length * length;
 	if (square > 1.1 * length * length || bp_fe_dot(n, here->direction, next->direction) < 0.8)
@@ -166,25 +178,18 @@ static bool try_length(struct bp_fe_path *path, double length)
 static bool find_next(struct bp_fe_path *path)
 {
 	const struct bp_fe_analysis *analysis = &path->newton.model->analysis;
-	double tried;
 
 	if (analysis->control == BP_FE_ARC_LENGTH && analysis->step > 0 && !path->constant_stage)
 		path->step = fmin(path->step, analysis->step);
 	if (!path->constant_stage)
 		path->step = fmin(path->step, path->longest);
-	tried = path->step;
 	if (path->controlled && try_controlled(path, path->step))
 		return true;
 	if (path->controlled && analysis->control == BP_FE_BY_LOAD)
 		path->controlled = false;
-	for (; !bp_fe_step_is_least(path); path->step /= 2) {
+	for (; !bp_fe_step_is_least(path); path->step /= 2)
 		if (try_length(path, path->step))
 			return true;
-		/* A crack can open with a snap-back too sharp to follow; try to step across it. */
-		if (path->newton.model->softens && path->step == tried / 8 &&
-		    (try_length(path, 2 * tried) || try_length(path, 4 * tried)))
-			return true;
-	}
 	return false;
 }
 
