@@ -257,7 +257,7 @@ int bp_learn(const struct bp_learn_problem *problem, const struct bp_learn_optio
 	result->failed = count_failed(runs);
 	for (size_t k = 0; k < l.modes; k++)
 		result->surrogate[k] = l.belief[k].surrogate;
-	bp_surrogate_free(l.belief[l.modes].surrogate);
+	bp_classifier_free(l.success);
 	bp_mixture_free(&l.mixture);
 	bp_cloud_free(&l.found);
 	free(l.box);

@@ -30,17 +30,14 @@ static double expected_feasibility(double margin, double sd)
 		     bp_normal_density(2 + m) + 2 * m * bp_Phi(-m) - 2 * bp_normal_density(m));
 }
 
-/* Puts each sd in units of its limit state's scatter, and retires the points that weigh too
- * little to change the estimate. */
-static void normalise(const struct bp_learner *l, const struct bp_census *census)
+/* Points that weigh too little to change the estimate need not be classed. */
+static void retire_light_points(const struct bp_census *census)
 {
 	const double negligible = 0.1 * census->pf_hi / (double)census->n;
 
-	for (size_t i = 0; i < census->n; i++) {
-		census->sd[i] /= l->belief[census->belief[i]].surrogate->scaling.sd;
+	for (size_t i = 0; i < census->n; i++)
 		if (census->weight[i] < negligible)
 			census->margin[i] = INFINITY;
-	}
 }
 
 static void classify(struct bp_learner *l, struct bp_census *census)
@@ -52,7 +49,7 @@ static void classify(struct bp_learner *l, struct bp_census *census)
 	while (!l->stopped) {
 		double greatest = -INFINITY;
 
-		normalise(l, census);
+		retire_light_points(census);
 		for (size_t i = 0; i < census->n; i++)
 			greatest = fmax(greatest, merit(census->margin[i], census->sd[i]));
 		bp_learner_observe(l, &(struct bp_learn_step){ l->runs->count, census->pf,

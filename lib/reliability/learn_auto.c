@@ -1,7 +1,7 @@
 /* The default method. It runs the model where that removes most doubt about the probability, until
- * little is left. A surrogate can be sure and wrong, so it must then pass three more tests: runs in
- * the largest gaps between the others must leave it as sure; so must a fresh choice of its form;
- * and an independent search of it must find no doubt that the census missed. */
+ * little is left. A surrogate can be sure and wrong, so it must stay sure through four tests: runs
+ * in the largest gaps between the others; runs where it would be in doubt if its sd were tripled;
+ * a fresh choice of its form; and an independent search for doubt that the census missed. */
 #include "reliability/learner.h"
 
 #include <stdlib.h>
@@ -16,7 +16,7 @@ enum {
 	LEAST_INITIAL = 12,
 	RUNS_PER_EXTRA = 40
 };
-enum { MOST_OBJECTIONS = 8, PLATEAU_RUNS = 100 };
+enum { CHALLENGES = 4, SCEPTICISM = 3, MOST_OBJECTIONS = 8, PLATEAU_RUNS = 100 };
 
 /* The half width of a 95 % interval over the doubt, where the sd is even: 1.96 sqrt(pi/2). */
 static const double WIDTH_PER_DOUBT = 2.456;
@@ -32,7 +32,7 @@ static void pick_probes(struct bp_learner *l, double pf, size_t n, double *picke
 	bp_cloud_free(&candidates);
 }
 
-/* Returns the number of probes among the runs. */
+/* Returns the number of runs. */
 static size_t run_batch(struct bp_learner *l, const struct bp_census *census, bool probing)
 {
 	/* Once there are many runs, a refit after each one costs much and changes little. */
@@ -51,7 +51,7 @@ static size_t run_batch(struct bp_learner *l, const struct bp_census *census, bo
 		bp_learner_update(l, false);
 	}
 	free(picked);
-	return n - aimed;
+	return n;
 }
 
 /* Equal outputs make a surrogate that has no doubt, and no grounds for having none. */
@@ -63,22 +63,33 @@ static bool on_plateau(const struct bp_learner *l)
 	return true;
 }
 
-static double assess(struct bp_learner *l, struct bp_census *census)
+static double width_of(const struct bp_census *census)
 {
-	double width;
-
-	bp_census_free(census);
-	*census = bp_census_weighted(l, CENSUS);
-	width = WIDTH_PER_DOUBT * census->doubt / fmax(census->pf, BP_NEGLIGIBLE_PF);
-	bp_learner_observe(l, &(struct bp_learn_step){ l->runs->count, census->pf, census->pf_lo,
-						       census->pf_hi, "width", width, NAN, NAN });
-	return width;
+	return WIDTH_PER_DOUBT * census->doubt / fmax(census->pf, BP_NEGLIGIBLE_PF);
 }
 
-/* Learns until the first two tests are passed. */
+static double assess(struct bp_learner *l, struct bp_census *census)
+{
+	bp_census_free(census);
+	*census = bp_census_weighted(l, CENSUS);
+	bp_learner_observe(l, &(struct bp_learn_step){ l->runs->count, census->pf, census->pf_lo,
+						       census->pf_hi, "width", width_of(census),
+						       NAN, NAN });
+	return width_of(census);
+}
+
+/* Doubt along a known limit state grows in proportion to the sd. If a much wider sd makes it grow
+ * faster, the surrogate is dismissing some other region on thin grounds. Changes the census. */
+static bool is_complacent(const struct bp_learner *l, struct bp_census *census)
+{
+	bp_census_widen(census, SCEPTICISM);
+	return width_of(census) > SCEPTICISM * l->options->tolerance;
+}
+
+/* Learns until all but the last of the tests are passed. */
 static void reduce_doubt(struct bp_learner *l, struct bp_census *census)
 {
-	size_t probes = 0;
+	size_t probes = 0, challenges = 0;
 	double last_pf = NAN;
 
 	while (!l->stopped) {
@@ -86,7 +97,7 @@ static void reduce_doubt(struct bp_learner *l, struct bp_census *census)
 		const double allowed = l->options->tolerance + 3 * fmin(census->cov, 1);
 
 		if (fabs(census->pf - last_pf) > allowed * fmax(census->pf, BP_NEGLIGIBLE_PF))
-			probes = 0;
+			probes = challenges = 0;
 		last_pf = census->pf;
 		if (on_plateau(l) && l->runs->count >= PLATEAU_RUNS) {
 			bp_learner_give_up(
@@ -97,6 +108,9 @@ static void reduce_doubt(struct bp_learner *l, struct bp_census *census)
 			run_batch(l, census, false);
 		} else if (probes < PROBES || on_plateau(l)) {
 			probes += run_batch(l, census, true);
+		} else if (challenges < CHALLENGES + l->runs->count / 10 &&
+			   is_complacent(l, census)) {
+			challenges += run_batch(l, census, false);
 		} else if (l->belief[0].chosen_at == l->belief[0].rows) {
 			return;
 		} else {
@@ -127,7 +141,7 @@ void bp_learn_auto(struct bp_learner *l)
 					      "learning cannot reach");
 			break;
 		}
-		bp_learner_widen(l);
+		bp_learner_cover_found(l);
 	}
 	bp_census_free(&census);
 }

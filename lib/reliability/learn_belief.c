@@ -10,33 +10,13 @@
 #include "reliability/point.h"
 #include "surrogate/gp.h"
 
-enum { MOST_RIVALS = 12, MOST_ROUNDS = 3, MOST_ANISOTROPIC = 40 };
+enum { MOST_RIVALS = 12, MOST_ROUNDS = 3, MOST_ANISOTROPIC = 40, MANY_RUNS = 250 };
 
 /* The growth in runs after which lengths are fitted, and the form is chosen, again. */
-static const double RETUNE = 1.03, RECHOOSE = 1.2;
-static const double PARAMETER_COST = 1.5; /* in log-likelihood */
-static const double MOST_SURPRISE = 6;
-
-double *bp_learner_inputs(const struct bp_learner *l, size_t n, const double *points)
-{
-	double *inputs = bp_points_new(n, l->d);
-
-	for (size_t i = 0; i < n; i++)
-		for (size_t j = 0; j < l->d; j++)
-			inputs[j * n + i] = points[i * l->d + j];
-	if (l->options->infill.by_probability)
-		bp_vPhi(n * l->d, inputs, inputs);
-	else
-		bp_vars_from_normal(l->problem->vars, n, inputs, n, inputs, n);
-	return inputs;
-}
-
-static double outcome(const struct bp_learner *l, size_t k, size_t r)
-{
-	if (k == l->modes)
-		return bp_runs_failed(l->runs, r) ? -1 : 1;
-	return l->runs->g[r * l->modes + k];
-}
+static const double RETUNE = 1.03, RETUNE_MANY = 1.15, RECHOOSE = 1.2, RECHOOSE_MANY = 1.4;
+/* Prices, in log-likelihood. The Gaussian kernel is far too sure of itself near a kink, and limit
+ * states often have kinks, so it must win clearly. */
+static const double PARAMETER_COST = 1.5, SMOOTHNESS_COST = 6;
 
 /* An infinite g still says on which side the run lies: it counts as the most extreme one seen. */
 static void bound_outputs(const struct bp_samples *samples)
@@ -63,7 +43,7 @@ static struct bp_samples samples_of(const struct bp_learner *l, size_t k, size_t
 			samples.x[j * n + i] = l->options->infill.by_probability
 						       ? bp_Phi(l->runs->u[at + j])
 						       : l->runs->x[at + j];
-		samples.y[i] = outcome(l, k, first + i);
+		samples.y[i] = l->runs->g[(first + i) * l->modes + k];
 	}
 	bound_outputs(&samples);
 	bp_samples_drop_undefined(&samples);
@@ -94,7 +74,7 @@ static double evidence(const struct bp_surrogate *surrogate, const struct bp_fit
 
 	for (size_t i = 0; i < samples->rows; i++)
 		sum += bp_scaling_log_slope(&surrogate->scaling, samples->y[i]);
-	return sum;
+	return gp->kernel == BP_GP_GAUSSIAN ? sum - SMOOTHNESS_COST : sum;
 }
 
 struct rivals {
@@ -169,20 +149,18 @@ static bool challenge(const struct bp_learner *l, struct bp_belief *belief,
 	return changed;
 }
 
-static struct bp_fit_options first_form(const struct bp_learner *l, size_t k)
+static struct bp_fit_options first_form(const struct bp_learner *l)
 {
 	struct bp_fit_options form = bp_fit_defaults(BP_KRIGING);
 
 	form.seed = l->options->seed;
 	form.box = l->box;
-	if (l->options->method != BP_LEARN_AUTO && k < l->modes) {
+	if (l->options->method != BP_LEARN_AUTO) {
 		form.kriging = l->options->kriging;
 	} else {
 		form.kriging.restricted = form.kriging.isotropic = true;
 		form.kriging.restarts = 0;
 	}
-	if (k == l->modes)
-		form.kriging.kernel = BP_GP_MATERN32;
 	form.kriging.rough = true;
 	return form;
 }
@@ -205,7 +183,9 @@ static bool refit(struct bp_belief *belief, const struct bp_samples *samples, bo
 			form.kriging.restarts = 0;
 			form.kriging.genetic = false;
 			form.kriging.fix_lengths =
-				(double)samples->rows < RETUNE * (double)belief->tuned_at;
+				(double)samples->rows <
+				(samples->rows > MANY_RUNS ? RETUNE_MANY : RETUNE) *
+					(double)belief->tuned_at;
 			form.kriging.fit_nugget &= !form.kriging.fix_lengths;
 		}
 	}
@@ -223,74 +203,50 @@ static void update_belief(struct bp_learner *l, size_t k, bool thorough)
 {
 	struct bp_belief *belief = &l->belief[k];
 	struct bp_samples samples = samples_of(l, k, 0);
-	const bool afresh =
-		thorough || (double)samples.rows >= RECHOOSE * (double)belief->chosen_at;
-	const bool choosing = afresh && l->options->method == BP_LEARN_AUTO && k < l->modes;
+	const bool many = samples.rows > MANY_RUNS;
+	const double due = (many ? RECHOOSE_MANY : RECHOOSE) * (double)belief->chosen_at;
+	const bool afresh = thorough || (double)samples.rows >= due;
+	int rounds = !afresh || l->options->method != BP_LEARN_AUTO ? 0 : many ? 1 : MOST_ROUNDS;
 	struct bp_error e;
 
 	if (!belief->surrogate)
-		*belief = (struct bp_belief){ .form = first_form(l, k), .widening = 1 };
-	if (!refit(belief, &samples, afresh, &e))
+		*belief = (struct bp_belief){ .form = first_form(l), .widening = 1 };
+	if (!refit(belief, &samples, afresh, &e)) {
 		bp_learner_give_up(l, "%zu of %zu runs gave a value: %s", samples.rows,
 				   l->runs->count, e.text);
-	else if (choosing)
-		for (int round = 0; round < MOST_ROUNDS && challenge(l, belief, &samples); round++)
-			continue;
+		rounds = 0;
+	}
+	while (rounds > 0 && challenge(l, belief, &samples))
+		rounds--;
 	belief->rows = samples.rows;
 	if (afresh)
 		belief->chosen_at = samples.rows;
 	bp_samples_free(&samples);
 }
 
+static void update_success(struct bp_learner *l)
+{
+	const size_t n = l->runs->count;
+	double *label = bp_points_new(n, 1);
+	struct bp_classifier *old = l->success;
+
+	for (size_t r = 0; r < n; r++) {
+		label[r] = bp_runs_failed(l->runs, r) ? -1 : 1;
+		if (label[r] < 0)
+			l->beliefs = l->modes + 1;
+	}
+	if (l->beliefs > l->modes)
+		l->success =
+			bp_classifier_fit(n, l->d, l->runs->u, label,
+					  l->belief[0].chosen_at == l->belief[0].rows ? NULL : old);
+	bp_classifier_free(old);
+	free(label);
+}
+
 void bp_learner_update(struct bp_learner *l, bool thorough)
 {
-	for (size_t r = 0; r < l->runs->count && !l->options->ignore_failed; r++)
-		if (bp_runs_failed(l->runs, r))
-			l->beliefs = l->modes + 1;
-	for (size_t k = 0; k < l->beliefs && l->status == 0; k++)
+	for (size_t k = 0; k < l->modes && l->status == 0; k++)
 		update_belief(l, k, thorough);
-}
-
-/* What the fit put down to noise may be structure that it has missed, so it counts as doubt. */
-void bp_belief_predict(const struct bp_belief *belief, size_t n, const double *inputs, double *mean,
-		       double *sd)
-{
-	const struct bp_gp *gp = belief->surrogate->model;
-	const double noise = gp->nugget * gp->variance * pow(belief->surrogate->scaling.sd, 2);
-
-	bp_surrogate_predict_transformed(belief->surrogate, n, inputs, mean, sd);
-	for (size_t i = 0; sd && i < n; i++)
-		sd[i] = belief->widening * sqrt(sd[i] * sd[i] + noise);
-}
-
-static void calibrate_belief(const struct bp_learner *l, size_t k, struct bp_belief *belief,
-			     size_t n, const double *inputs)
-{
-	const struct bp_scaling *scaling = &belief->surrogate->scaling;
-	double *mean = bp_points_new(2, n), *sd = mean + n, squares = 0;
-	size_t recent;
-
-	bp_belief_predict(belief, n, inputs, mean, sd);
-	for (size_t i = 0; i < n; i++) {
-		const double seen = bp_transformed(scaling, outcome(l, k, l->runs->count - n + i));
-		const double surprise = fabs(seen - mean[i]) / sd[i] * belief->widening;
-
-		if (!isnan(surprise))
-			belief->surprise[belief->surprises++ % BP_RECENT_RUNS] =
-				fmin(surprise, MOST_SURPRISE);
-	}
-	recent = bp_min_size(belief->surprises, BP_RECENT_RUNS);
-	for (size_t i = 0; i < recent; i++)
-		squares += belief->surprise[i] * belief->surprise[i] / (double)recent;
-	belief->widening = fmax(1, sqrt(squares));
-	free(mean);
-}
-
-void bp_learner_calibrate(struct bp_learner *l, size_t n)
-{
-	double *inputs = bp_learner_inputs(l, n, l->runs->u + (l->runs->count - n) * l->d);
-
-	for (size_t k = 0; k < l->beliefs; k++)
-		calibrate_belief(l, k, &l->belief[k], n, inputs);
-	free(inputs);
+	if (!l->options->ignore_failed)
+		update_success(l);
 }

@@ -58,7 +58,7 @@ void bp_census_judge(const struct bp_learner *l, struct bp_census *census)
 	double *margin = bp_points_new(l->beliefs, n), *sd = bp_points_new(l->beliefs, n);
 
 	for (size_t k = 0; k < l->beliefs; k++)
-		bp_belief_predict(&l->belief[k], n, inputs, margin + k * n, sd + k * n);
+		bp_learner_predict(l, k, n, census->points, inputs, margin + k * n, sd + k * n);
 	for (size_t at = 0; at < l->beliefs * n; at++) {
 		margin[at] /= sd[at];
 		if (isnan(margin[at])) /* the variables have no value there, or g is always 0 */
@@ -70,6 +70,15 @@ void bp_census_judge(const struct bp_learner *l, struct bp_census *census)
 	free(inputs);
 	free(margin);
 	free(sd);
+}
+
+void bp_census_widen(struct bp_census *census, double factor)
+{
+	for (size_t i = 0; i < census->n; i++) {
+		census->margin[i] /= factor;
+		census->sd[i] *= factor;
+	}
+	total(census);
 }
 
 static struct bp_census draw(struct bp_learner *l, const struct bp_mixture *mixture, size_t n)
@@ -145,7 +154,7 @@ static void cover(struct bp_mixture *m, const double *point)
 	bp_mixture_prepare(m);
 }
 
-void bp_learner_widen(struct bp_learner *l)
+void bp_learner_cover_found(struct bp_learner *l)
 {
 	const double *neglected = NULL;
 	double least = INFINITY;
@@ -206,7 +215,7 @@ struct bp_census bp_census_weighted(struct bp_learner *l, size_t n)
 			break;
 		if (round == 1) {
 			bp_learner_scout(l);
-			bp_learner_widen(l);
+			bp_learner_cover_found(l);
 		}
 	}
 	return draw(l, &l->mixture, n);

@@ -15,32 +15,28 @@ struct view {
 	double shift; /* in sd; negative towards failure */
 };
 
-/* Belief k, moved, in units of its own scatter. */
-static void evaluate_belief(const struct bp_belief *belief, double shift, size_t n,
-			    const double *inputs, double *value)
+static void predict_moved(const struct bp_learner *l, size_t k, double shift, size_t n,
+			  const double *points, const double *inputs, double *value)
 {
-	const struct bp_scaling *scaling = &belief->surrogate->scaling;
-	const double unit = scaling->sd > 0 ? scaling->sd : 1;
 	double *sd = bp_points_new(n, 1);
 
-	bp_belief_predict(belief, n, inputs, value, shift != 0 ? sd : NULL);
-	for (size_t i = 0; i < n; i++)
-		value[i] = (value[i] + shift * sd[i]) / unit;
+	bp_learner_predict(l, k, n, points, inputs, value, shift != 0 ? sd : NULL);
+	bp_point_step(n, value, value, shift, sd);
 	free(sd);
 }
 
 /* Where runs fail, the structure counts as failed, but as safe in the lower bound. */
-static void allow_for_failed_runs(const struct view *view, size_t n, const double *inputs,
+static void allow_for_failed_runs(const struct view *view, size_t n, const double *points,
 				  double *value)
 {
 	const struct bp_learner *l = view->l;
-	double *defined = bp_points_new(n, 1);
+	double *success = bp_points_new(n, 1);
 
-	evaluate_belief(&l->belief[l->modes], -fabs(view->shift), n, inputs, defined);
+	predict_moved(l, l->modes, -fabs(view->shift), n, points, NULL, success);
 	for (size_t at = 0; at < l->modes * n; at++)
-		value[at] = view->shift > 0 ? fmax(value[at], -defined[at % n])
-					    : fmin(value[at], defined[at % n]);
-	free(defined);
+		value[at] = view->shift > 0 ? fmax(value[at], -success[at % n])
+					    : fmin(value[at], success[at % n]);
+	free(success);
 }
 
 static void remember_failures(struct bp_learner *l, size_t n, const double *points,
@@ -72,9 +68,9 @@ static int evaluate(void *context, size_t worker, size_t n, const double *u, dou
 			points[i * l->d + j] = u[j * n + i];
 	inputs = bp_learner_inputs(l, n, points);
 	for (size_t k = 0; k < l->modes; k++)
-		evaluate_belief(&l->belief[k], view->shift, n, inputs, value + k * n);
+		predict_moved(l, k, view->shift, n, points, inputs, value + k * n);
 	if (l->beliefs > l->modes)
-		allow_for_failed_runs(view, n, inputs, value);
+		allow_for_failed_runs(view, n, points, value);
 	if (view->shift < 0)
 		remember_failures(l, n, points, value);
 	free(points);
@@ -123,7 +119,7 @@ double bp_learner_estimate(struct bp_learner *l)
 	const uint64_t calls = MOST_CALLS + (uint64_t)(50 / (cov * cov));
 	struct bp_simulation middle, low, high;
 
-	for (size_t k = 0; k < l->beliefs; k++)
+	for (size_t k = 0; k < l->modes; k++)
 		if (!l->belief[k].surrogate || l->status < 0)
 			return NAN;
 	sample(l, 0, cov, calls, &middle);

@@ -8,7 +8,6 @@
 
 #include "numeric/normal.h"
 #include "reliability/point.h"
-#include "surrogate/gp.h"
 
 enum { SHORTLIST = 200, SHORTLIST_PER_PICK = 4 };
 
@@ -51,26 +50,16 @@ static void find_covariances(const struct bp_learner *l, const struct bp_census 
 			     struct shortlist *list)
 {
 	const size_t n = list->n;
-	double *points = bp_points_new(n, l->d), *inputs;
+	double *points = bp_points_new(n, l->d);
 
 	for (size_t i = 0; i < n; i++)
 		bp_point_copy(l->d, points + i * l->d, census->points + list->index[i] * l->d);
-	inputs = bp_learner_inputs(l, n, points);
 	list->covariance = bp_points_new(l->beliefs, n * n);
-	for (size_t k = 0; k < l->beliefs && n > 0; k++) {
-		const struct bp_surrogate *surrogate = l->belief[k].surrogate;
-		const struct bp_gp *gp = surrogate->model;
-		double *c = list->covariance + k * n * n;
-
-		bp_scale_inputs(&surrogate->scaling, n, inputs, n, points);
-		bp_gp_covariance(gp, n, points, c);
-		for (size_t i = 0; i < n; i++)
-			c[i * n + i] = fmax(c[i * n + i], 0) + gp->nugget * gp->variance;
-	}
+	for (size_t k = 0; k < l->beliefs && n > 0; k++)
+		bp_learner_covariance(l, k, n, points, list->covariance + k * n * n);
 	for (size_t i = 0; i < n; i++)
 		list->prior[i] = matrix_of(list, census, i)[i * n + i];
 	free(points);
-	free(inputs);
 }
 
 static void take(struct shortlist *list, size_t pick)

@@ -5,6 +5,7 @@
 
 #include "reliability/learn.h"
 #include "reliability/mixture.h"
+#include "surrogate/classifier.h"
 
 #define BP_Z95 1.959964
 #define BP_NEGLIGIBLE_PF                                                                           \
@@ -12,7 +13,7 @@
 
 enum { BP_RECENT_RUNS = 8 };
 
-/* The surrogate of one limit state, or of whether a run succeeds (+1) or not (-1). */
+/* The surrogate of one limit state. */
 struct bp_belief {
 	struct bp_surrogate *surrogate;
 	struct bp_fit_options form;
@@ -33,8 +34,10 @@ struct bp_learner {
 
 	struct bp_range *box; /* per variable: the bulk of its values */
 	bool *skewed;         /* per variable: more symmetric as a logarithm; NULL if none is */
-	size_t beliefs;       /* `modes`, and one more once a run has failed */
-	struct bp_belief belief[BP_SYSTEM_MAX_MODES + 1];
+	struct bp_belief belief[BP_SYSTEM_MAX_MODES];
+	/* Once a run has failed there is one more belief, number `modes`: where runs succeed. */
+	size_t beliefs;
+	struct bp_classifier *success;
 	struct bp_mixture mixture; /* covers where the surrogates may fail */
 	struct bp_cloud found;     /* failing points that the last sampling of them met */
 
@@ -74,9 +77,6 @@ void bp_learner_observe(const struct bp_learner *l, const struct bp_learn_step *
 
 /* ---- Surrogates (learn_belief.c) ---- */
 
-/* The inputs of the surrogates at the points, by column. The caller frees them. */
-double *bp_learner_inputs(const struct bp_learner *l, size_t n, const double *points);
-
 /* Fits belief k to the runs from `first` on with these options; NULL with the reason in *e. */
 struct bp_surrogate *bp_learner_fit(const struct bp_learner *l, size_t k, size_t first,
 				    const struct bp_fit_options *options, struct bp_error *e);
@@ -84,9 +84,19 @@ struct bp_surrogate *bp_learner_fit(const struct bp_learner *l, size_t k, size_t
 /* Refits every belief to all the runs. `thorough` reconsiders its form whatever the cost. */
 void bp_learner_update(struct bp_learner *l, bool thorough);
 
-/* The normal prediction of belief k, which fails where it is <= 0. `sd` may be NULL. */
-void bp_belief_predict(const struct bp_belief *belief, size_t n, const double *inputs, double *mean,
-		       double *sd);
+/* ---- Their predictions (learn_predict.c) ---- */
+
+/* The inputs of the surrogates at the points, by column. The caller frees them. */
+double *bp_learner_inputs(const struct bp_learner *l, size_t n, const double *points);
+
+/* The normal prediction of belief k, in units of its own scatter; it fails where it is <= 0.
+ * `inputs` are those of the points. `sd` may be NULL. */
+void bp_learner_predict(const struct bp_learner *l, size_t k, size_t n, const double *points,
+			const double *inputs, double *mean, double *sd);
+
+/* The n by n covariance matrix of those predictions, up to a factor. */
+void bp_learner_covariance(const struct bp_learner *l, size_t k, size_t n, const double *points,
+			   double *covariance);
 
 /* Compares the last n runs with what the beliefs, not yet updated, predicted. */
 void bp_learner_calibrate(struct bp_learner *l, size_t n);
@@ -110,10 +120,12 @@ struct bp_census bp_census_weighted(struct bp_learner *l, size_t n);
 
 /* Judges the same points by the present surrogates. */
 void bp_census_judge(const struct bp_learner *l, struct bp_census *census);
+/* As if every sd were so many times greater. */
+void bp_census_widen(struct bp_census *census, double factor);
 void bp_census_free(struct bp_census *census);
 
 /* Makes the mixture cover the point of l->found that it covers least. */
-void bp_learner_widen(struct bp_learner *l);
+void bp_learner_cover_found(struct bp_learner *l);
 
 /* ---- The next runs (learn_pick.c) ---- */
 

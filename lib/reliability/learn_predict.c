@@ -1,0 +1,108 @@
+/* What the surrogates of active learning predict, and how far to trust it. */
+#include "reliability/learner.h"
+
+#include <stdlib.h>
+
+#include "numeric/normal.h"
+#include "reliability/point.h"
+#include "surrogate/gp.h"
+
+static const double MOST_SURPRISE = 6;
+
+double *bp_learner_inputs(const struct bp_learner *l, size_t n, const double *points)
+{
+	double *inputs = bp_points_new(n, l->d);
+
+	for (size_t i = 0; i < n; i++)
+		for (size_t j = 0; j < l->d; j++)
+			inputs[j * n + i] = points[i * l->d + j];
+	if (l->options->infill.by_probability)
+		bp_vPhi(n * l->d, inputs, inputs);
+	else
+		bp_vars_from_normal(l->problem->vars, n, inputs, n, inputs, n);
+	return inputs;
+}
+
+static double unit_of(const struct bp_belief *belief)
+{
+	return belief->surrogate->scaling.sd > 0 ? belief->surrogate->scaling.sd : 1;
+}
+
+/* What the fit put down to noise may be structure that it has missed, so it counts as doubt. */
+static void predict_mode(const struct bp_belief *belief, size_t n, const double *inputs,
+			 double *mean, double *sd)
+{
+	const struct bp_gp *gp = belief->surrogate->model;
+	const double noise = gp->nugget * gp->variance, scale = 1 / unit_of(belief);
+
+	bp_surrogate_predict_transformed(belief->surrogate, n, inputs, mean, sd);
+	bp_point_scale(n, mean, scale, mean);
+	for (size_t i = 0; sd && i < n; i++)
+		sd[i] = belief->widening * sqrt(pow(scale * sd[i], 2) + noise);
+}
+
+void bp_learner_predict(const struct bp_learner *l, size_t k, size_t n, const double *points,
+			const double *inputs, double *mean, double *sd)
+{
+	if (k == l->modes)
+		bp_classifier_predict(l->success, n, points, mean, sd);
+	else
+		predict_mode(&l->belief[k], n, inputs, mean, sd);
+}
+
+static void mode_covariance(const struct bp_learner *l, const struct bp_surrogate *surrogate,
+			    size_t n, const double *points, double *covariance)
+{
+	const struct bp_gp *gp = surrogate->model;
+	double *inputs = bp_learner_inputs(l, n, points), *scaled = bp_points_new(n, gp->d);
+
+	bp_scale_inputs(&surrogate->scaling, n, inputs, n, scaled);
+	bp_gp_covariance(gp, n, scaled, covariance);
+	for (size_t i = 0; i < n; i++)
+		covariance[i * n + i] = fmax(covariance[i * n + i], 0) + gp->nugget * gp->variance;
+	free(inputs);
+	free(scaled);
+}
+
+void bp_learner_covariance(const struct bp_learner *l, size_t k, size_t n, const double *points,
+			   double *covariance)
+{
+	if (k == l->modes)
+		bp_classifier_covariance(l->success, n, points, covariance);
+	else
+		mode_covariance(l, l->belief[k].surrogate, n, points, covariance);
+}
+
+/* The outcome at point i is g[i * stride]. */
+static void calibrate(struct bp_belief *belief, size_t n, const double *inputs, const double *g,
+		      size_t stride)
+{
+	double *mean = bp_points_new(2, n), *sd = mean + n, squares = 0;
+	size_t recent;
+
+	predict_mode(belief, n, inputs, mean, sd);
+	for (size_t i = 0; i < n; i++) {
+		const double seen = bp_transformed(&belief->surrogate->scaling, g[i * stride]) /
+				    unit_of(belief);
+		const double surprise = fabs(seen - mean[i]) / sd[i] * belief->widening;
+
+		if (isfinite(surprise))
+			belief->surprise[belief->surprises++ % BP_RECENT_RUNS] =
+				fmin(surprise, MOST_SURPRISE);
+	}
+	recent = bp_min_size(belief->surprises, BP_RECENT_RUNS);
+	for (size_t i = 0; i < recent; i++)
+		squares += belief->surprise[i] * belief->surprise[i] / (double)recent;
+	belief->widening = fmax(1, sqrt(squares));
+	free(mean);
+}
+
+void bp_learner_calibrate(struct bp_learner *l, size_t n)
+{
+	const size_t first = l->runs->count - n;
+	double *inputs = bp_learner_inputs(l, n, l->runs->u + first * l->d);
+
+	for (size_t k = 0; k < l->modes; k++)
+		calibrate(&l->belief[k], n, inputs, l->runs->g + first * l->modes + k, l->modes);
+	free(inputs);
+}
