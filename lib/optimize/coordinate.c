@@ -13,7 +13,7 @@ static double typical_size(const struct bp_coordinate *coordinate, double start)
 	/* A start that is zero, or a stand-in for zero, says nothing of the size. */
 	if (fabs(start) > (isfinite(range) ? 1e-9 * fmin(range, 1e3) : 0))
 		return 0.1 * fabs(start);
-	return range < 1e6 ? 0.1 * range : 1;
+	return range > 0 && range < 1e6 ? 0.1 * range : 1;
 }
 
 double bp_coordinate_unit(const struct bp_coordinate *coordinate, double start, double x)

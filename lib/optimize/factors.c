@@ -14,6 +14,8 @@ struct calibration {
 	struct bp_rbdo *r;
 	struct bp_pool pool;
 	double *fictitious, *direction; /* per watch */
+	double *gain, *shortfall;       /* per watch, in the last pass */
+	bool *engaged;                  /* per watch: it has come near to governing */
 	double *u, *x, *median;         /* the design values that all modes share */
 	double *responses, *previous, *proposed;
 	size_t worsening, unmoved;
@@ -141,8 +143,21 @@ static int design(struct calibration *c, bool first)
 	return bp_rbdo_assess(r, &goal, &r->now.solution);
 }
 
+/* Half the shortfall; more, as long as the index creeps up on the target from one side. */
+static double correction(struct calibration *c, size_t k, double shortfall)
+{
+	double left = shortfall / c->shortfall[k];
+
+	c->gain[k] = left > 0.4 && left < 1.2 ? fmin(1.3 * c->gain[k], 2)
+		     : left > 0 && left < 1   ? c->gain[k]
+					      : 0;
+	c->gain[k] = fmax(c->gain[k], 0.5);
+	c->shortfall[k] = shortfall;
+	return c->gain[k] * shortfall;
+}
+
 /* The thesis scales the fictitious target and takes the new direction outright, which can diverge.
- * The damped rule takes half of each correction. */
+ * The damped rule goes part of the way. */
 static void recalibrate(struct calibration *c, size_t k, bool first)
 {
 	const struct bp_rbdo *r = c->r;
@@ -154,7 +169,7 @@ static void recalibrate(struct calibration *c, size_t k, bool first)
 	if (undamped)
 		*fictitious = first ? 2 * target - watch->beta : *fictitious * target / watch->beta;
 	else
-		*fictitious = first ? target : *fictitious + (target - watch->beta) / 2;
+		*fictitious = first ? target : *fictitious + correction(c, k, target - watch->beta);
 	for (size_t j = 0; j < r->dimension; j++)
 		direction[j] = watch->eclipsed ? -watch->u[j]
 					       : watch->alpha[j] + (undamped ? 0 : direction[j]);
@@ -174,17 +189,20 @@ static bool next_values(struct calibration *c, bool first)
 	for (size_t k = 0; k < r->watches; k++) {
 		struct bp_watch *watch = &r->watch[k];
 		double target = bp_rbdo_radius(r, watch->mode), margin = watch->beta - target;
-		bool idle =
-			isinf(margin) || watch->eclipsed || margin > fmax(least, 0) + idle_margin;
 
-		recalibrate(c, k, first);
-		if (idle)
+		/* A mode that has had a say keeps it: dropping it again would set up a cycle. */
+		c->engaged[k] |= !watch->eclipsed && margin <= fmax(least, 0) + idle_margin;
+		if (first || !isinf(margin))
+			recalibrate(c, k, first);
+		if (!c->engaged[k])
 			c->fictitious[k] = target;
+		else if (margin > least)
+			c->fictitious[k] = fmax(c->fictitious[k], fmin(target, 0));
 		if (!(fabs(c->fictitious[k] - target) < wildest))
 			return false;
 		for (size_t j = 0; j < r->dimension; j++)
 			watch->at[j] = -c->fictitious[k] * c->direction[k * r->dimension + j];
-		if (!idle)
+		if (c->engaged[k])
 			share(c, watch->at);
 		if (margin == least)
 			r->now.factor[r->dimension] = c->fictitious[k];
@@ -260,6 +278,9 @@ int bp_rbdo_factors(struct bp_rbdo *r)
 
 	c.fictitious = bp_pool_doubles(&c.pool, r->watches);
 	c.direction = bp_pool_doubles(&c.pool, r->watches * r->dimension);
+	c.engaged = bp_pool_take(&c.pool, r->watches, sizeof *c.engaged);
+	c.gain = bp_pool_doubles(&c.pool, r->watches);
+	c.shortfall = bp_pool_doubles(&c.pool, r->watches);
 	c.u = bp_pool_doubles(&c.pool, r->dimension);
 	c.x = bp_pool_doubles(&c.pool, r->dimension);
 	c.median = bp_pool_doubles(&c.pool, r->dimension);

@@ -7,6 +7,7 @@ exec bp-optimize section.vars \
 	--require 'moment: moment = Md' \
 	--require 'crushing: utilisation_concrete <= 1' \
 	--require 'stretching: k*(h - dp - bx*h) <= 0.010' \
+	--require 'ductile: if(column, 1, k*(h - dp - bx*h)) >= 1.001*fyd/210000' \
 	--require 'most: As + Ac <= 0.04*b*h' \
 	--require 'least: As >= 0.004*b*h*column' \
 	"$@"
