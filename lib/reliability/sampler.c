@@ -5,7 +5,8 @@
 
 #include "reliability/point.h"
 
-enum { BATCH_NUMBERS = 1 << 19, BATCH_POINTS = 16384 };
+/* Batches of a model are large, to keep its cores busy; those of a formula fit in the cache. */
+enum { MODEL_NUMBERS = 1 << 19, FORMULA_NUMBERS = 1 << 15, BATCH_POINTS = 16384 };
 
 void bp_sample_blindly(struct bp_sampler *s)
 {
@@ -79,7 +80,9 @@ size_t bp_sampler_next(struct bp_sampler *s, const struct bp_average *average, s
 
 size_t bp_sampler_batch(const struct bp_sampler *s)
 {
-	return bp_min_size(BATCH_POINTS, bp_max_size(BATCH_NUMBERS / s->d, 64));
+	const size_t numbers = s->probe.f->costly ? MODEL_NUMBERS : FORMULA_NUMBERS;
+
+	return bp_min_size(BATCH_POINTS, bp_max_size(numbers / s->d, 64));
 }
 
 void bp_cloud_add(struct bp_cloud *c, const double *point, double value)

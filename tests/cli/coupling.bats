@@ -1,0 +1,109 @@
+#!/usr/bin/env bats
+# shellcheck disable=SC2016 # the awk programs and models are meant literally
+
+load helpers
+load benchmarks
+
+setup() {
+	cd "$BATS_TEST_TMPDIR" || return
+	printf 'param load = 2\nR normal mean=4 sd=1\nS normal mean=load sd=1\n' > rs.vars
+	echo 'NR == 1 { print "g"; next } { printf "%.17g\n", $1 - $2 }' > rs.awk
+}
+
+# gone PID: the process ends within five seconds.
+gone() {
+	for _ in $(seq 100); do
+		[[ $(ps -o stat= -p "$1") =~ ^\ *(Z|$) ]] && return
+		sleep 0.05
+	done
+	return 1
+}
+
+@test "a model is started once for all rows" {
+	printf 'load\n1\n2\n3\n' | bp-form rs.vars -x "echo >> starts; bp-calc 'g = R - S'" - > result.tsv
+	holds 'near(beta, (4 - load)/sqrt(2))' result.tsv
+	same "$(wc -l < starts)" 1
+}
+
+@test "a foreign filter gets variables, params and carried columns, a gradient at a time" {
+	printf 'case\tk\nfirst\t5\n' | bp-form rs.vars -X 'tee -a seen | awk -f rs.awk' - > result.tsv
+	holds 'near(beta, sqrt(2)) && case == "first"' result.tsv
+	same "$(head -n 2 seen)" 'R\tS\tload\tcase\tk\n4\t2\t2\tfirst\t5'
+	same "$(sed -n 3,6p seen | cut -f 1)" 'R\n4.001\n4\nR'
+}
+
+@test "large batches do not deadlock, and give what the formula gives" {
+	direct=$(bp-simulate rs.vars -g 'R - S' -m mc -n 100000)
+	same "$(bp-simulate rs.vars -x "bp-calc 'a = R' | bp-calc 'g = a - S'" -m mc -n 100000)" "$direct"
+	same "$(bp-simulate rs.vars -X 'awk -f rs.awk' -m mc -n 100000)" "$direct"
+}
+
+@test "no point is evaluated twice, and calls counts the true evaluations" {
+	for method in bp-form 'bp-simulate -m is'; do
+		rm -f seen
+		# shellcheck disable=SC2086 # a tool and its options
+		$method rs.vars -X 'tee -a seen | awk -f rs.awk' -g g -g 'h = g + R^2/9' --starts 3 \
+			--save saved.tsv > result.tsv
+		same "$(grep -vc R seen)" "$(cell calls < result.tsv)"
+		same "$(grep -v R seen | sort | uniq -d)" ''
+		same "$(cut -f 1-3 saved.tsv | sed 1d)" "$(grep -v R seen)"
+		holds 'g == R - S && near(h, g + R^2/9)' saved.tsv
+	done
+}
+
+@test "a model that dies is reported with its command and status" {
+	fails 1 "model 'exit 7': ended with status 7" bp-form rs.vars -x 'exit 7'
+	fails 1 "model 'cat; exit 5': ended with status 5" bp-form rs.vars -x 'cat; exit 5' -g R -o result.tsv
+	[ ! -e result.tsv ]
+	fails 1 'ended with status 9' bp-form rs.vars -X 'awk -f rs.awk; exit 9'
+	fails 1 'ended with status' bp-simulate rs.vars -x "bp-calc 'g = R - S' | dd bs=1 count=2000 status=none"
+}
+
+@test "the death of a late stage does not leave the method waiting" {
+	fails 1 'ended with status 1' bp-form rs.vars -x "bp-calc 'a = R' | bp-calc 'b = a' | bp-calc 'g = c'"
+}
+
+@test "status 3 from a model is no failure" {
+	near "$(bp-form rs.vars -x "bp-calc 'g = R - S'; exit 3" | cell beta)" 1.41421356 1e-6
+	near "$(bp-form rs.vars -X 'awk -f rs.awk; exit 3' | cell beta)" 1.41421356 1e-6
+}
+
+@test "rubbish and wrong counts are errors" {
+	fails 1 'too few rows' bp-simulate rs.vars -X "awk -f rs.awk | sed '\$d'"
+	fails 1 'too many rows' bp-form rs.vars -X 'awk -f rs.awk; echo 1'
+	fails 1 'too few rows' bp-simulate rs.vars -x "bp-cat --where 'R > 4'" -g 'R - S'
+	printf 'k\n1\n2\n' > two.tsv
+	fails 1 'too many rows' bp-simulate rs.vars -x 'bp-cat --cross two.tsv' -g 'R - S'
+	fails 1 'first line must name' bp-simulate rs.vars -X 'awk -f rs.awk | sed 1d'
+	fails 1 'printed nothing' bp-form rs.vars -X true
+	fails 1 "model 'echo g; echo oops'" bp-form rs.vars -X 'echo g; echo oops'
+	fails 1 "unknown name 'g'" bp-form rs.vars -x cat
+}
+
+@test "a text filter given with -x earns a hint" {
+	fails 1 'use -X' bp-form rs.vars -x 'sort' --patience 0.3
+	fails 1 'use -X' bp-form rs.vars -x 'echo g; echo 1'
+}
+
+@test "a slow reply is waited for" {
+	slow='bp-calc "g = R - S" | { dd bs=1 count=1 status=none; sleep 0.7; cat; }'
+	near "$(bp-form rs.vars -x "$slow" | cell beta)" 1.41421356 1e-6
+}
+
+@test "no child outlives the method" {
+	for signal in TERM KILL; do
+		rm -f child
+		bp-form rs.vars -x 'sleep 60 & echo $! > child; wait' --patience 0 3>&- &
+		until [ -s child ]; do sleep 0.02; done
+		kill -$signal $!
+		gone "$(< child)"
+	done
+	fails 1 'status 4' bp-form rs.vars -x 'sleep 60 > /dev/null & echo $! > child; exit 4'
+	gone "$(< child)"
+}
+
+@test "a method serves as the model of another" {
+	printf 'load uniform lower=0 upper=4\nR normal mean=0 sd=1\n' > outer.vars
+	bp-form outer.vars -x "bp-form rs.vars -g 'R - S' -" -g 'beta - 0.5' > result.tsv
+	holds 'near(load_star, 4 - 0.5*sqrt(2), 1e-3)' result.tsv
+}

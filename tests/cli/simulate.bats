@@ -1,0 +1,145 @@
+#!/usr/bin/env bats
+
+load helpers
+load benchmarks
+
+methods=(auto mc is ce subset line directional)
+
+# over_seeds COUNT COMMAND...: one table of its results for the seeds 1 to COUNT.
+over_seeds() {
+	local count=$1
+	shift
+	for seed in $(seq "$count"); do
+		"$@" -j 1 -s "$seed"
+	done | awk 'NR == 1 || NR % 2 == 0'
+}
+
+# honest PF: the table's scatter is what its cov states, and its intervals hold. With 20 runs a
+# right method passes these limits 99 times in 100.
+honest() {
+	awk -F '\t' -v truth="$1" '
+		NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
+		{
+			n++; error += ($at["pf"]/truth - 1)^2; stated += $at["cov"]^2
+			held += $at["pf_lo"] <= truth && truth <= $at["pf_hi"]
+		}
+		END {
+			ratio = sqrt(error/stated); print "scatter/stated", ratio, "held", held, "of", n
+			exit !(n >= 20 && ratio > 0.55 && ratio < 1.5 && held >= 0.8*n)
+		}'
+}
+
+@test "the default method solves every benchmark" {
+	while read -r problem pf _; do
+		on "$problem" bp-simulate > result.tsv
+		holds "abs(pf/$pf - 1) < 4*cov && cov <= 0.05 && converged && calls < 40000" result.tsv
+	done < <(references)
+}
+
+@test "it reaches 1e-9 in 100 dimensions, and regions that g does not lead to" {
+	echo 'x normal mean=0 sd=1 count=100' > x.vars
+	bp-simulate x.vars -g '60 - sum(x)' > result.tsv
+	holds 'abs(pf/Phi(-6) - 1) < 4*cov && cov <= 0.05 && method == "ais" && calls < 20000' result.tsv
+	bp-simulate x.vars -g 'min(4.5 - x[1], if(x[2] < 3.5, 9, 4.2 - x[2]))' > result.tsv
+	holds 'abs(pf/(Phi(-4.5) + Phi(-4.2)) - 1) < 4*cov' result.tsv
+	normals n.vars x1 x2
+	bp-simulate n.vars -g 'if(abs(x1 + x2) > 6, -1, 1)' > result.tsv
+	holds 'abs(pf/(2*Phi(-6/sqrt(2))) - 1) < 4*cov' result.tsv
+}
+
+@test "each method's stated cov is its scatter, with two design points" {
+	for method in "${methods[@]}"; do
+		over_seeds 20 on RP75 bp-simulate -m "$method" --cov 0.1 | honest 9.819299e-3
+	done
+}
+
+@test "subset simulation's stated cov is its scatter on RP28" {
+	over_seeds 20 on RP28 bp-simulate -m subset --cov 0.15 | honest 1.453295e-7
+}
+
+@test "the designs of Monte Carlo state their own, smaller, scatter" {
+	for design in antithetic lhs sobol; do
+		over_seeds 20 on R-S bp-simulate -m mc --design $design -n 8192 > result.tsv
+		honest 0.0786496 < result.tsv
+	done
+	holds 'cov < 0.6*sqrt((1 - pf)/(pf*8192))' result.tsv
+	fails 2 'a plan, not a sample' on R-S bp-simulate -m mc --design star
+}
+
+@test "Monte Carlo counts the rows that bp-sample draws" {
+	problem=$BP_ROOT/data/benchmarks/short-column
+	on short-column bp-simulate -m mc -n 30001 -s 7 --trace trace.tsv > result.tsv
+	bp-sample -b -n 30001 -s 7 "$problem.vars" | bp-pf -g "$(< "$problem.g")" > counted.tsv
+	for column in pf pf_lo pf_hi calls; do
+		near "$(cell $column < result.tsv)" "$(cell $column < counted.tsv)" 1e-12
+	done
+	holds 'pf_lo <= pf && pf <= pf_hi && n == calls' trace.tsv
+	same "$(tail -n 1 trace.tsv | cut -f 2)" 30001
+}
+
+@test "-n takes exactly that many samples" {
+	for method in "${methods[@]}"; do
+		on RP22 bp-simulate -m "$method" -n 777 > result.tsv
+		holds 'samples == 777 && converged' result.tsv
+	done
+	on RP28 bp-simulate -n 30000 > result.tsv
+	holds 'calls == 30000 && abs(pf/1.453295e-7 - 1) < 4*cov && cov < 0.02' result.tsv
+}
+
+@test "--max-calls is never passed, and says that the target was missed" {
+	for method in "${methods[@]}"; do
+		fails 3 'calls ran out' on RP22 bp-simulate -m "$method" --cov 0.0005 --max-calls 50000 -o result.tsv
+		holds 'calls <= 50000 && !converged && abs(pf/4.207306e-3 - 1) < 4*cov' result.tsv
+	done
+}
+
+@test "the result is the same for any number of threads" {
+	for method in "${methods[@]}"; do
+		same "$(on RP14 bp-simulate -m "$method" --cov 0.1 -j 4)" "$(on RP14 bp-simulate -m "$method" --cov 0.1 -j 1)"
+	done
+}
+
+@test "nothing can fail: pf is 0, with an upper bound" {
+	printf 'R uniform lower=2 upper=3\nS uniform lower=0 upper=1\n' > u.vars
+	for method in "${methods[@]}"; do
+		fails 3 'no failure was found' bp-simulate u.vars -g 'R - S' -m "$method" --max-calls 2e5 -o result.tsv
+		holds 'pf == 0 && pf_lo == 0 && pf_hi > 0 && pf_hi < 0.01' result.tsv
+	done
+}
+
+@test "everything fails: pf is 1" {
+	normals x.vars x
+	for method in "${methods[@]}"; do
+		bp-simulate x.vars -g 'x - 5000' -m "$method" > result.tsv
+		holds 'pf == 1 && pf_hi == 1 && pf_lo > 0.99 && converged' result.tsv
+	done
+}
+
+@test "runs that fail widen the interval and are never taken as safe" {
+	normals x.vars x
+	for method in "${methods[@]}"; do
+		fails 0 'undefined' bp-simulate x.vars -g 'sqrt(x + 2) - 1' -m "$method" --cov 0.01 -o result.tsv
+		holds 'undefined > 0 && abs(pf/Phi(-1) - 1) < 4*cov' result.tsv
+		holds 'pf_lo < 0.13591*1.02 && pf_lo > 0.125 && pf_hi > 0.15866*0.98 && pf_hi < 0.17' result.tsv
+	done
+	bp-simulate x.vars -g 'sqrt(x + 2) - 1' -m mc -n 1e6 > result.tsv
+	holds 'near(undefined/calls, 0.02275, 5e-4)' result.tsv
+}
+
+@test "each mode of a system gets an estimate of its own, whatever its units" {
+	normals n.vars x1 x2
+	modes=(-g 'a = 3 - x1' -g 'b = 1e-9*(5 - x2)')
+	bp-simulate n.vars "${modes[@]}" > result.tsv
+	holds 'abs(pf/Phi(-3) - 1) < 4*cov && abs(pf_b/Phi(-5) - 1) < 0.2 && pf_hi_b < 2*pf_lo_b' result.tsv
+	bp-simulate n.vars "${modes[@]}" --system parallel > result.tsv
+	holds 'abs(pf/(Phi(-3)*Phi(-5)) - 1) < 4*cov && abs(pf_a/Phi(-3) - 1) < 0.2' result.tsv
+	bp-simulate n.vars "${modes[@]}" -m mc -n 1e5 > result.tsv
+	holds 'calls == 1e5 && pf_a == pf && pf_b == 0 && pf_hi_b > 0' result.tsv
+}
+
+@test "options that a method would ignore are refused" {
+	fails 2 '--design has no effect' on R-S bp-simulate -m is --design lhs
+	fails 2 '--starts has no effect' on R-S bp-simulate -m mc --starts 3
+	fails 2 'either -n or --cov' on R-S bp-simulate -n 10 --cov 0.1
+	fails 2 "did you mean 'subset'" on R-S bp-simulate -m subsets
+}
