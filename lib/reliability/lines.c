@@ -292,7 +292,7 @@ void bp_sample_lines(struct bp_sampler *s)
 	struct bp_form form = bp_sampler_search(s);
 	struct scan scan = { .s = s, .step = grid_step(s), .point = form.point };
 
-	if (form.count == 0) {
+	if (form.count == 0 || bp_Phi(-fabs(form.point[0].beta)) == 0) {
 		bp_sample_blindly(s);
 	} else {
 		const double beta = fabs(form.point[0].beta);

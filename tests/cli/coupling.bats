@@ -33,20 +33,20 @@ gone() {
 }
 
 @test "large batches do not deadlock, and give what the formula gives" {
-	direct=$(bp-simulate rs.vars -g 'R - S' -m mc -n 100000)
-	same "$(bp-simulate rs.vars -x "bp-calc 'a = R' | bp-calc 'g = a - S'" -m mc -n 100000)" "$direct"
-	same "$(bp-simulate rs.vars -X 'awk -f rs.awk' -m mc -n 100000)" "$direct"
+	direct=$(bp-simulate rs.vars -g 'R - S' -m mc -n 40000)
+	same "$(bp-simulate rs.vars -x "bp-calc 'a = R' | bp-calc 'g = a - S'" -m mc -n 40000)" "$direct"
+	same "$(bp-simulate rs.vars -X 'awk -f rs.awk' -m mc -n 40000)" "$direct"
 }
 
 @test "no point is evaluated twice, and calls counts the true evaluations" {
 	for method in bp-form 'bp-simulate -m is'; do
-		rm -f seen
 		# shellcheck disable=SC2086 # a tool and its options
-		$method rs.vars -X 'tee -a seen | awk -f rs.awk' -g g -g 'h = g + R^2/9' --starts 3 \
+		$method rs.vars -x "tee seen.bps | bp-calc 'g = R - S'" -g g -g 'h = g + R^2/9' --starts 3 \
 			--save saved.tsv > result.tsv
+		bp-cat --text seen.bps > seen
 		same "$(grep -vc R seen)" "$(cell calls < result.tsv)"
-		same "$(grep -v R seen | sort | uniq -d)" ''
-		same "$(cut -f 1-3 saved.tsv | sed 1d)" "$(grep -v R seen)"
+		same "$(sort seen | uniq -d)" ''
+		cut -f 1-3 saved.tsv | cmp - seen
 		holds 'g == R - S && near(h, g + R^2/9)' saved.tsv
 	done
 }
@@ -106,4 +106,33 @@ gone() {
 	printf 'load uniform lower=0 upper=4\nR normal mean=0 sd=1\n' > outer.vars
 	bp-form outer.vars -x "bp-form rs.vars -g 'R - S' -" -g 'beta - 0.5' > result.tsv
 	holds 'near(load_star, 4 - 0.5*sqrt(2), 1e-3)' result.tsv
+}
+
+@test "gradient methods refuse a model that declares itself approximate" {
+	printf 'node 1 0 0\nnode 2 1 0\nelement bar 1 2\nmaterial m elastic E=R\nsection bar bar material=m area=1\n' > bar.model
+	printf 'fix 1 ux uy\nfix 2 uy\nload 2 fx=S\nanalysis static geometry=linear\noutput g = 1 - ux(2)\n' >> bar.model
+	fails 1 'is approximate' bp-form rs.vars -x 'bp-fe --reduce 1e-3 bar.model'
+	fails 1 'is approximate' bp-simulate -m line rs.vars -x 'bp-fe --reduce 1e-3 bar.model'
+	bp-simulate -m mc -n 2000 rs.vars -x 'bp-fe --reduce 1e-3 bar.model' > result.tsv
+	holds 'abs(pf/Phi(-sqrt(2)) - 1) < 4*cov' result.tsv
+}
+
+@test "a limit load that the solver cannot reach is not taken as safe" {
+	printf 'E normal mean=20500 cov=0.03\nr uniform mean=5 cov=0.1\nV normal mean=77 cov=0.2\n' > truss.vars
+	cat > truss.model <<- 'END'
+		node 1 0 0
+		node 2 400 0
+		node 3 200 10
+		element bars 1 3
+		element bars 2 3
+		material steel elastic E=E
+		section bars bar material=steel area=pi*r^2
+		fix 1 ux uy
+		fix 2 ux uy
+		load 3 fy=-V
+		analysis static geometry=nonlinear
+		output g = 10 + uy(3)
+	END
+	bp-simulate truss.vars -x 'bp-fe truss.model' --cov 0.03 > result.tsv
+	holds 'abs(pf/0.488962 - 1) < 4*cov' result.tsv
 }

@@ -205,7 +205,7 @@ resistance_and_load() {
 	fails 2 '--starts has no effect' bp-form rs.vars -g 'R - S' -m surface --starts 2
 	fails 2 'go together' bp-form rs.vars -g 'R - S' --beta 3
 	fails 2 'not both' bp-form rs.vars -x cat -X cat
-	fails 1 'laod' bp-form rs.vars -g 'R - S' -D laod=3
+	fails 2 'laod' bp-form rs.vars -g 'R - S' -D laod=3
 	printf 'R\n1\n' > rows.tsv
 	fails 1 'random variable' bp-form rs.vars -g 'R - S' rows.tsv
 }

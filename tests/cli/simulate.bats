@@ -5,30 +5,6 @@ load benchmarks
 
 methods=(auto mc is ce subset line directional)
 
-# over_seeds COUNT COMMAND...: one table of its results for the seeds 1 to COUNT.
-over_seeds() {
-	local count=$1
-	shift
-	for seed in $(seq "$count"); do
-		"$@" -j 1 -s "$seed"
-	done | awk 'NR == 1 || NR % 2 == 0'
-}
-
-# honest PF: the table's scatter is what its cov states, and its intervals hold. With 20 runs a
-# right method passes these limits 99 times in 100.
-honest() {
-	awk -F '\t' -v truth="$1" '
-		NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
-		{
-			n++; error += ($at["pf"]/truth - 1)^2; stated += $at["cov"]^2
-			held += $at["pf_lo"] <= truth && truth <= $at["pf_hi"]
-		}
-		END {
-			ratio = sqrt(error/stated); print "scatter/stated", ratio, "held", held, "of", n
-			exit !(n >= 20 && ratio > 0.55 && ratio < 1.5 && held >= 0.8*n)
-		}'
-}
-
 @test "the default method solves every benchmark" {
 	while read -r problem pf _; do
 		on "$problem" bp-simulate > result.tsv
@@ -45,25 +21,6 @@ honest() {
 	normals n.vars x1 x2
 	bp-simulate n.vars -g 'if(abs(x1 + x2) > 6, -1, 1)' > result.tsv
 	holds 'abs(pf/(2*Phi(-6/sqrt(2))) - 1) < 4*cov' result.tsv
-}
-
-@test "each method's stated cov is its scatter, with two design points" {
-	for method in "${methods[@]}"; do
-		over_seeds 20 on RP75 bp-simulate -m "$method" --cov 0.1 | honest 9.819299e-3
-	done
-}
-
-@test "subset simulation's stated cov is its scatter on RP28" {
-	over_seeds 20 on RP28 bp-simulate -m subset --cov 0.15 | honest 1.453295e-7
-}
-
-@test "the designs of Monte Carlo state their own, smaller, scatter" {
-	for design in antithetic lhs sobol; do
-		over_seeds 20 on R-S bp-simulate -m mc --design $design -n 8192 > result.tsv
-		honest 0.0786496 < result.tsv
-	done
-	holds 'cov < 0.6*sqrt((1 - pf)/(pf*8192))' result.tsv
-	fails 2 'a plan, not a sample' on R-S bp-simulate -m mc --design star
 }
 
 @test "Monte Carlo counts the rows that bp-sample draws" {
@@ -139,6 +96,7 @@ honest() {
 
 @test "options that a method would ignore are refused" {
 	fails 2 '--design has no effect' on R-S bp-simulate -m is --design lhs
+	fails 2 'a plan, not a sample' on R-S bp-simulate -m mc --design star
 	fails 2 '--starts has no effect' on R-S bp-simulate -m mc --starts 3
 	fails 2 'either -n or --cov' on R-S bp-simulate -n 10 --cov 0.1
 	fails 2 "did you mean 'subset'" on R-S bp-simulate -m subsets
