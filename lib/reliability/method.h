@@ -67,7 +67,7 @@ struct bp_pipeline_spec bp_method_model(struct bp_args *args);
 enum bp_result_kind {
 	BP_RESULT_NUMBER,
 	BP_RESULT_WORD,         /* set it to bp_word(text) */
-	BP_RESULT_PARAM,        /* replaces an input column of that name, and takes no prefix */
+	BP_RESULT_PARAM,        /* replaces an input column of that name */
 	BP_RESULT_PER_VARIABLE, /* the name is a suffix: "_star" makes E_star, xi_star[1], ... */
 };
 
