@@ -77,16 +77,14 @@ static int search_joint(const struct bp_function *f, const struct bp_form_option
 			struct bp_analysis *a, size_t c, struct linear_system *l,
 			struct bp_error *e)
 {
-	struct bp_system alone = *a->system;
+	const struct bp_system alone = bp_cut_set_alone(a->system, c);
 	struct bp_probe probe = bp_probe_of_mode(f, 0, e);
 	const struct bp_function all_fail = bp_probe_function(&probe);
 	size_t *member = l->member + c * a->system->modes;
 	struct bp_search s;
 
-	alone.cuts = 1;
-	alone.cut = &a->system->cut[c];
 	a->current = alone.modes;
-	bp_probe_combine(&probe, &alone, true);
+	probe.system = &alone;
 	if (bp_form(&all_fail, 0, options, &a->joint[c], e) < 0)
 		return -1;
 	if (a->joint[c].count == 0 || a->joint[c].point[0].beta <= 0)

@@ -10,6 +10,7 @@
 #include "reliability/subset.h"
 
 enum {
+	CHAIN_POPULATION = 500,
 	SCATTER_SIZE = 500,
 	ENOUGH_HITS = 120, /* of the widened law, in one sweep */
 	MOST_SCATTERS = 5, /* in one sweep */
@@ -113,6 +114,22 @@ static bool search_from(struct explorer *x, const double *start)
 		bp_cloud_add(&x->design, t.u, distance);
 	bp_tangent_free(&t);
 	return found;
+}
+
+static void search_from_origin(struct explorer *x)
+{
+	const struct bp_system *system = x->s->probe.system;
+	const size_t parts = bp_sampler_parts(x->s);
+
+	if (parts == 0)
+		search_from(x, NULL);
+	for (size_t c = 0; c < parts; c++) {
+		const struct bp_system alone = bp_cut_set_alone(system, c);
+
+		x->s->probe.system = &alone;
+		search_from(x, NULL);
+		x->s->probe.system = system;
+	}
 }
 
 /* Searches from the points that lie behind no known plane, until that stops paying. Returns how
@@ -232,7 +249,7 @@ static struct bp_mixture cover(struct explorer *x)
 	return m;
 }
 
-struct bp_mixture bp_explore(struct bp_sampler *s, struct bp_cloud *population)
+struct bp_mixture bp_explore(struct bp_sampler *s)
 {
 	const struct bp_cloud empty = { .d = s->d };
 	const struct bp_form_options rough = { .starts = 1, .tolerance = 0.05, .iterations = 8 };
@@ -240,14 +257,15 @@ struct bp_mixture bp_explore(struct bp_sampler *s, struct bp_cloud *population)
 		.s = s, .hits = empty, .design = empty, .anchors = empty, .nearest = INFINITY
 	};
 	struct bp_levels levels;
-	const bool arrived = bp_subset_descend(s, population, &levels);
 
-	x.typical = *population;
-	*population = empty;
+	x.typical = bp_subset_population(s, CHAIN_POPULATION);
+
+	const bool arrived = bp_subset_descend(s, &x.typical, &levels);
+
 	x.function = bp_probe_function(&s->probe);
 	x.searchable = bp_search_begin(&x.search, &x.function, 0, &rough, s->probe.e) > 0;
 	if (x.searchable)
-		search_from(&x, NULL);
+		search_from_origin(&x);
 	search_unexplained(&x, &x.typical, 0);
 	x.beta = arrived ? -bp_Phiinv(levels.pf) : fmin(x.nearest, 5);
 	x.width = fmax(1.3, x.beta / 1.4);

@@ -7,8 +7,7 @@
 
 #include "reliability/mixture.h"
 
-/* Starts from a population of the standard law with its g, which it uses up. Returns a mixture that
- * covers whatever was found; it has no component if nothing was. */
-struct bp_mixture bp_explore(struct bp_sampler *s, struct bp_cloud *population);
+/* Returns a mixture that covers whatever was found; it has no component if nothing was. */
+struct bp_mixture bp_explore(struct bp_sampler *s);
 
 #endif

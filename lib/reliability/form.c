@@ -75,17 +75,15 @@ static void forget(struct bp_form *found, size_t k)
 		(--found->count - k) * sizeof *found->point);
 }
 
-/* Among points at the same distance, the first found stays first. */
-static void record(struct hunt *h, struct bp_design_point point)
+void bp_form_add(struct bp_form *found, size_t d, struct bp_design_point point)
 {
-	struct bp_form *found = h->found;
 	size_t k = found->count++;
 
 	found->point = bp_resize(found->point, found->count, sizeof *found->point);
 	for (; k > 0 && fabs(found->point[k - 1].beta) > fabs(point.beta) + 1e-7; k--)
 		found->point[k] = found->point[k - 1];
-	point.u = bp_copy(point.u, h->s.d, sizeof(double));
-	point.alpha = bp_copy(point.alpha, h->s.d, sizeof(double));
+	point.u = bp_copy(point.u, d, sizeof(double));
+	point.alpha = bp_copy(point.alpha, d, sizeof(double));
 	found->point[k] = point;
 }
 
@@ -237,7 +235,7 @@ static double search_from(struct hunt *h, const double *start, int escapes)
 				h->found->saddles++;
 				distance = escaped;
 			} else if (!is_known(h, t.u) || distance < nearest(h) - margin(h)) {
-				record(h, point);
+				bp_form_add(h->found, s->d, point);
 			}
 		}
 	}
@@ -296,7 +294,7 @@ static void follow_witness(struct hunt *h, double *u)
 
 	bp_point_copy(s->d, t.u, s->overall.u);
 	if (bp_search_evolve(s, &t))
-		record(h, as_point(h, &t, true));
+		bp_form_add(h->found, s->d, as_point(h, &t, true));
 	bp_tangent_free(&t);
 }
 

@@ -76,7 +76,7 @@ void bp_sample_design_points(struct bp_sampler *s)
 		bp_sample_blindly(s);
 	} else {
 		/* The root favours the far points, whose first-order share is the least certain. */
-		for (size_t k = 0; k < form.count; k++)
+		for (size_t k = 0; k < form.count && bp_Phi(-form.point[k].beta) > 0; k++)
 			bp_mixture_add_design_point(&m, form.point[k].u,
 						    sqrt(bp_Phi(-form.point[k].beta)));
 		bp_mixture_prepare(&m);

@@ -190,7 +190,7 @@ static uint64_t next_round(const struct counter *c, uint64_t done)
 								      : rows;
 }
 
-static void run_rounds(struct counter *c)
+static bool run_rounds(struct counter *c, double least_share)
 {
 	struct bp_sampler *s = c->s;
 
@@ -202,8 +202,8 @@ static void run_rounds(struct counter *c)
 			n = bp_sampler_calls_left(s);
 		for (size_t r = 0; r < c->replicates; r++)
 			extend(c, r, n / c->replicates + (r < n % c->replicates));
-		if (s->probe.broken)
-			return;
+		if (s->probe.broken || (done == 0 && estimate(c, 0).pf < least_share))
+			return false;
 		done += n;
 		bp_sampler_report(s, estimate(c, 0));
 		s->reached = s->options.samples
@@ -212,9 +212,10 @@ static void run_rounds(struct counter *c)
 		for (size_t k = 1; s->modes && k < c->outputs; k++)
 			s->modes[k - 1] = estimate(c, k);
 	}
+	return true;
 }
 
-void bp_sample_monte_carlo(struct bp_sampler *s)
+bool bp_sample_if_common(struct bp_sampler *s, double share)
 {
 	const struct bp_function *f = s->probe.f;
 	const char *design = s->options.design ? s->options.design : "random";
@@ -227,7 +228,7 @@ void bp_sample_monte_carlo(struct bp_sampler *s)
 	if (!method || method->class == BP_DESIGN_PLAN)
 		s->probe.broken = true;
 	if (s->probe.broken)
-		return;
+		return false;
 
 	struct counter *c = bp_alloc(1, sizeof *c);
 
@@ -243,11 +244,19 @@ void bp_sample_monte_carlo(struct bp_sampler *s)
 		c->worker[w].u = bp_alloc_aligned(s->d * c->piece, sizeof(double));
 		c->worker[w].values = bp_alloc_aligned((f->values + 1) * c->piece, sizeof(double));
 	}
-	run_rounds(c);
+
+	const bool went_on = run_rounds(c, share);
+
 	for (size_t w = 0; w < c->workers; w++) {
 		free(c->worker[w].u);
 		free(c->worker[w].values);
 	}
 	free(c->worker);
 	free(c);
+	return went_on;
+}
+
+void bp_sample_monte_carlo(struct bp_sampler *s)
+{
+	bp_sample_if_common(s, 0);
 }

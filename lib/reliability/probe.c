@@ -25,15 +25,13 @@ static void evaluate(struct bp_probe *p, size_t n, const double *columns, double
 		values[i] = NAN;
 }
 
-void bp_probe_combine(struct bp_probe *p, const struct bp_system *system, bool scaled)
+static void find_scales(struct bp_probe *p)
 {
 	double *origin = bp_points_new(1, p->dimension);
 
-	p->system = system;
-	if (scaled)
-		evaluate(p, 1, origin, p->scale);
-	for (size_t k = 0; k < system->modes; k++)
-		p->scale[k] = scaled && isnormal(p->scale[k]) ? fabs(p->scale[k]) : 1;
+	evaluate(p, 1, origin, p->scale);
+	for (size_t k = 0; k < p->system->modes; k++)
+		p->scale[k] = isnormal(p->scale[k]) ? fabs(p->scale[k]) : 1;
 	free(origin);
 }
 
@@ -42,6 +40,8 @@ static void probe_columns(struct bp_probe *p, size_t n, const double *columns, d
 	double *values = bp_points_new(p->f->values, n);
 	const double *mode[BP_SYSTEM_MAX_MODES];
 
+	if (p->system && p->scale[0] == 0)
+		find_scales(p);
 	evaluate(p, n, columns, values);
 	if (p->system) {
 		for (size_t k = 0; k < p->system->modes; k++) {

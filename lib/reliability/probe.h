@@ -15,7 +15,9 @@ struct bp_probe {
 	const struct bp_function *f;
 	size_t dimension;
 	size_t mode;                    /* the value taken, unless */
-	const struct bp_system *system; /* the values are combined, each over its scale */
+	const struct bp_system *system; /* this is set, and combines them all */
+	/* Modes may be in any units, so each is divided by its size at the origin; 0 until known.
+	 */
 	double scale[BP_SYSTEM_MAX_MODES];
 	uint64_t calls, budget;
 	bool broken, spent;
@@ -24,9 +26,15 @@ struct bp_probe {
 
 struct bp_probe bp_probe_of_mode(const struct bp_function *f, size_t mode, struct bp_error *e);
 
-/* Modes may be in any units, so if more than the sign of g matters, `scaled` divides each by its
- * size at the origin, at the price of a call. The system must outlive the probe. */
-void bp_probe_combine(struct bp_probe *probe, const struct bp_system *system, bool scaled);
+/* A view of the system in which only one of its cut sets can fail. */
+static inline struct bp_system bp_cut_set_alone(const struct bp_system *system, size_t cut)
+{
+	struct bp_system alone = *system;
+
+	alone.cuts = 1;
+	alone.cut += cut;
+	return alone;
+}
 
 static inline bool bp_probe_stopped(const struct bp_probe *probe)
 {

@@ -29,12 +29,39 @@ void bp_sampler_release(struct bp_sampler *s, uint64_t budget)
 	s->probe.spent = false;
 }
 
+size_t bp_sampler_parts(const struct bp_sampler *s)
+{
+	const size_t cuts = s->probe.system ? s->probe.system->cuts : 0;
+
+	return cuts > 1 && cuts <= BP_SYSTEM_MAX_MODES ? cuts : 0;
+}
+
+static void search_parts(struct bp_sampler *s, const struct bp_function *f,
+			 const struct bp_form_options *options, struct bp_form *all)
+{
+	const struct bp_system *system = s->probe.system;
+	const size_t parts = bp_sampler_parts(s);
+
+	for (size_t c = 0; c < parts; c++) {
+		const struct bp_system alone = bp_cut_set_alone(system, c);
+		struct bp_form form;
+
+		s->probe.system = &alone;
+		bp_form(f, 0, options, &form, s->probe.e);
+		s->probe.system = system;
+		for (size_t k = 0; k < form.count; k++)
+			bp_form_add(all, s->d, form.point[k]);
+		bp_form_release(&form);
+	}
+}
+
 struct bp_form bp_sampler_search(struct bp_sampler *s)
 {
 	const uint64_t budget = bp_sampler_hold_back(s);
 	const struct bp_function f = bp_probe_function(&s->probe);
 	struct bp_form_options options = s->options.search;
-	struct bp_form form;
+	struct bp_form form = { 0 };
+	double *origin = bp_points_new(1, s->d);
 
 	options.seed = s->options.seed;
 	/* A region that the search misses is missing from the answer, so one start is not enough.
@@ -43,7 +70,11 @@ struct bp_form bp_sampler_search(struct bp_sampler *s)
 		options.starts = 8;
 	if (options.tolerance == 0)
 		options.tolerance = 1e-3;
-	bp_form(&f, 0, &options, &form, s->probe.e);
+	if (bp_sampler_parts(s) > 0 && (form.at_origin = bp_probe_at(&s->probe, origin)) > 0)
+		search_parts(s, &f, &options, &form);
+	else
+		bp_form(&f, 0, &options, &form, s->probe.e);
+	free(origin);
 	bp_sampler_release(s, budget);
 	return form;
 }

@@ -27,6 +27,10 @@ void bp_sample_subsets(struct bp_sampler *s);
 void bp_sample_lines(struct bp_sampler *s);
 void bp_sample_directions(struct bp_sampler *s);
 
+/* Monte Carlo, unless less than this share of its first few hundred samples fail. Returns whether
+ * it went on. */
+bool bp_sample_if_common(struct bp_sampler *s, double share);
+
 /* For a method whose preparation met no failure: Monte Carlo can still bound the probability. */
 void bp_sample_blindly(struct bp_sampler *s);
 
@@ -40,7 +44,11 @@ static inline uint64_t bp_sampler_calls_left(const struct bp_sampler *s)
 uint64_t bp_sampler_hold_back(struct bp_sampler *s);
 void bp_sampler_release(struct bp_sampler *s, uint64_t budget);
 
-/* The design points of the probe; none if the search was stopped. */
+/* How many parts of the probe to search one by one, lest the part that governs at the origin hide
+ * the others: its cut sets, if it has several but not very many, or else 0. */
+size_t bp_sampler_parts(const struct bp_sampler *s);
+
+/* The design points of the probe; only some, or none, if the search was stopped. */
 struct bp_form bp_sampler_search(struct bp_sampler *s);
 
 /* Takes it as the estimate so far, and tells the observer. */

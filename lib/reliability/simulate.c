@@ -62,6 +62,14 @@ static bool needs_own_run(const struct sampler_kind *kind, const struct bp_sampl
 	       !(mode->cov <= 2 * system->options.cov);
 }
 
+static bool fails_alone(const struct bp_system *system, size_t mode)
+{
+	for (size_t c = 0; c < system->cuts; c++)
+		if (system->cut[c] == (uint64_t)1 << mode)
+			return true;
+	return false;
+}
+
 /* A mode that is never seen to fail has an upper bound, and that is no fault. */
 static int sample_modes(const struct sampler_kind *kind, const struct bp_sampler *system,
 			const struct bp_sampler *fresh, struct bp_simulation *result)
@@ -84,6 +92,10 @@ static int sample_modes(const struct sampler_kind *kind, const struct bp_sampler
 			result->mode[k] = s.estimate;
 		if (!s.reached && s.estimate.pf != 0 && !result->trouble)
 			result->trouble = "the calls ran out before each mode reached the target";
+		if (fails_alone(system->probe.system, k) &&
+		    s.estimate.pf_lo > 1.2 * system->estimate.pf_hi)
+			result->trouble = "a mode is likelier than its system, whose sampling "
+					  "missed a region";
 	}
 	return 0;
 }
@@ -109,7 +121,7 @@ int bp_simulate(const struct bp_function *f, const struct bp_system *system,
 		result->mode[k] = unknown;
 	if (several) {
 		s.modes = result->mode;
-		bp_probe_combine(&s.probe, system, kind->run != bp_sample_monte_carlo);
+		s.probe.system = system;
 	}
 	kind->run(&s);
 	if (s.probe.broken)

@@ -184,11 +184,8 @@ static void keep_plane(const struct bp_search *s, struct bp_tangent *t, double b
 {
 	bp_point_scale(s->d, t->u, -beta, t->normal);
 	bp_point_scale(s->d, t->normal, s->sign, t->normal);
-	result->count = 1;
-	result->point = bp_alloc(1, sizeof *result->point);
-	*result->point = (struct bp_design_point){ s->sign * beta, t->slope, false,
-						   bp_copy(t->u, s->d, sizeof(double)),
-						   bp_copy(t->normal, s->d, sizeof(double)) };
+	bp_form_add(result, s->d,
+		    (struct bp_design_point){ s->sign * beta, t->slope, false, t->u, t->normal });
 }
 
 static int finish(struct bp_search *s, struct bp_tangent *t, struct bp_form *result)

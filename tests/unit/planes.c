@@ -91,7 +91,8 @@ static void nearest_point_of_a_polyhedron(void **state)
 	assert_near(u[0], 3, 1e-9);
 	assert_near(u[1], 2, 1e-9);
 	assert_true(multiplier[0] == 0);
-	assert_false(bp_polyhedron_nearest(&(struct bp_planes){ 4, 2, beta, alpha }, u, multiplier));
+	assert_false(
+		bp_polyhedron_nearest(&(struct bp_planes){ 4, 2, beta, alpha }, u, multiplier));
 }
 
 int main(void)

@@ -52,7 +52,9 @@ static int evaluate(void *context, size_t worker, size_t n, const double *u, dou
  * that hold one of 1.5; the limits are three of those. Returns the stated cov. */
 static double assert_honest(struct problem p, struct bp_simulate_options options)
 {
-	const struct bp_function f = { .dimension = 2, .values = 1, .evaluate = evaluate, .context = &p };
+	const struct bp_function f = {
+		.dimension = 2, .values = 1, .evaluate = evaluate, .context = &p
+	};
 	double real = 0, stated = 0;
 	int held = 0;
 
@@ -67,8 +69,8 @@ static double assert_honest(struct problem p, struct bp_simulate_options options
 		held += result.system.pf_lo <= p.pf && p.pf <= result.system.pf_hi;
 	}
 	if (!(fabs(sqrt(real / stated) - 1) < 0.3) || held < 43)
-		fail_msg("%s: the scatter is %.2f of that stated; %d intervals of %d hold", options.method,
-			 sqrt(real / stated), held, SEEDS);
+		fail_msg("%s: the scatter is %.2f of that stated; %d intervals of %d hold",
+			 options.method, sqrt(real / stated), held, SEEDS);
 	return sqrt(stated / SEEDS);
 }
 
