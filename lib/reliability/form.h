@@ -49,7 +49,8 @@ struct bp_form {
 	struct bp_design_point *point; /* distinct, nearest first */
 	double at_origin;              /* g there; NaN if undefined */
 	double nearest_undefined;      /* the distance of the nearest NaN seen, or infinity */
-	bool crossed; /* some point was seen on the other side of the limit state */
+	bool crossed;        /* some point was seen on the other side of the limit state */
+	double widened_step; /* 0, unless g proved too coarse for the default step */
 	size_t starts, iterations, saddles;
 	const char *trouble; /* a static sentence, or NULL */
 };

@@ -148,6 +148,11 @@ static void report_search(const struct bp_form_report *r, const char *name,
 	const bool named = m->system->modes > 1;
 
 	write_points(r, name, form);
+	if (form->widened_step > 0)
+		bp_method_warn(m,
+			       "%s is too coarse or noisy for short differences, so --step was "
+			       "widened to %.2g",
+			       name, form->widened_step);
 	if (form->trouble)
 		bp_method_unconverged(m, "%s%s%s", named ? name : "", named ? ": " : "",
 				      form->trouble);

@@ -110,14 +110,22 @@ static bool has_converged(const struct iteration *it, double misfit_allowed)
 
 /* Noise in g, or the bias of a difference, can stop the last sideways steps. A misfit m moves beta
  * by only m^2 / (2 beta), so such a point may still be good enough. */
-static enum bp_outcome judge_stall(struct iteration *it)
+static enum bp_outcome judge_stall(const struct iteration *it)
+{
+	const double allowed = sqrt(it->s->options.tolerance * fabs(it->beta) / 2);
+
+	return has_converged(it, allowed) ? BP_FOUND : BP_STALLED;
+}
+
+/* The last step is free: onto the plane, and to the foot of the origin if that is close. */
+static void polish(const struct iteration *it)
 {
 	struct bp_tangent *t = it->t;
 
-	if (!has_converged(it, sqrt(it->s->options.tolerance * fabs(it->beta) / 2)))
-		return BP_STALLED;
-	bp_point_step(it->s->d, t->u, t->u, -t->g / t->slope, t->normal);
-	return BP_FOUND;
+	if (it->misfit <= it->s->options.tolerance)
+		bp_point_scale(it->s->d, t->u, -it->beta, t->normal);
+	else
+		bp_point_step(it->s->d, t->u, t->u, -t->g / t->slope, t->normal);
 }
 
 /* The penalty changes from point to point, so the merit function does not rule out a cycle. */
@@ -143,10 +151,8 @@ static enum bp_outcome iterate(struct iteration *it)
 			return BP_STALLED;
 		}
 		split_step(it);
-		if (has_converged(it, s->options.tolerance)) {
-			bp_point_scale(s->d, t->u, -it->beta, t->normal);
+		if (has_converged(it, s->options.tolerance))
 			return BP_FOUND;
-		}
 		if (k + 1 >= s->options.iterations)
 			return BP_STALLED;
 		if (heavy == MOST_HEAVY_STEPS)
@@ -174,8 +180,13 @@ enum bp_outcome bp_search_hlrf(struct bp_search *s, struct bp_tangent *t)
 	double *work = bp_points_new(4, d);
 	struct iteration it = { s, t, bp_tangent_new(d), work, work + d, work + 2 * d, work + 3 * d,
 				0, 0 };
-	const enum bp_outcome outcome = iterate(&it);
+	enum bp_outcome outcome;
 
+	do
+		outcome = iterate(&it);
+	while (bp_search_adapt_step(s, t, outcome));
+	if (outcome == BP_FOUND)
+		polish(&it);
 	bp_tangent_free(&it.previous);
 	free(work);
 	return outcome;

@@ -37,6 +37,7 @@ double bp_search_begin(struct bp_search *s, const struct bp_function *f, size_t 
 		.overall = { INFINITY, bp_points_new(1, d) },
 		.local = { INFINITY, bp_points_new(1, d) },
 		.nearest_undefined = INFINITY,
+		.free_step = f->costly && options->step == 0,
 		.rng = bp_rng_named(options->seed, "form/starts"),
 	};
 

@@ -20,6 +20,8 @@ struct bp_search {
 	double size; /* |g| at the origin, or infinity if that tells nothing */
 	struct bp_witness overall, local;
 	double nearest_undefined;
+	bool free_step;      /* may be widened to suit the model */
+	double widened_step; /* or 0 */
 	size_t start, iterations;
 	struct bp_rng rng;
 };
@@ -62,6 +64,11 @@ enum bp_outcome {
 };
 
 enum bp_outcome bp_search_hlrf(struct bp_search *s, struct bp_tangent *t); /* hlrf.c */
+
+/* After a search on a costly function: widens the default step if the function proves too coarse
+ * for it, and returns whether the search should go on. */
+bool bp_search_adapt_step(struct bp_search *s, const struct bp_tangent *t,
+			  enum bp_outcome outcome); /* resolution.c */
 
 /* For a corner; continues from a stalled search. */
 bool bp_search_corner(struct bp_search *s, struct bp_tangent *t); /* corner.c */

@@ -153,6 +153,14 @@ resistance_and_load() {
 	fails 0 'undefined at a distance of 1' bp-form x.vars -g '8 - x + 0*sqrt(x - 3)'
 }
 
+@test "a model too coarse for the default step does not give a wrong point" {
+	printf 'R normal mean=100 sd=10\nS normal mean=50 sd=10\n' > c.vars
+	for resolution in 0.002 0.05 0.5; do
+		bp-form c.vars -x "bp-calc 'capacity = $resolution*round(R*1.0137/$resolution)'" -g 'capacity - S' > result.tsv
+		holds 'near(beta, 51.37/hypot(10.137, 10), 0.03) && calls < 200' result.tsv
+	done
+}
+
 @test "unused variables have no importance" {
 	printf 'R normal mean=4 sd=1\nS normal mean=2 sd=1\nv gumbel mean=1 sd=1 count=6\n' > r.vars
 	bp-form r.vars -g 'R - S' > result.tsv
