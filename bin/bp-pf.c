@@ -1,7 +1,4 @@
 /* bp-pf: the probability of failure from a stream of samples. */
-#include <math.h>
-#include <stdlib.h>
-
 #include "base/cli.h"
 #include "base/words.h"
 #include "filter/bind.h"
@@ -99,6 +96,8 @@ static void count_all(struct bp_count_stream *stream, struct bp_reader *in,
 
 	while (bp_must(bp_read(in, &rows, &e), &e)) {
 		bp_must(bp_count_stream_add(stream, &rows, table, trace, &e), &e);
+		if (trace)
+			bp_must(bp_write_flush(trace, &e), &e); /* it may hold words */
 		bp_words_release(words);
 	}
 	bp_must(bp_count_stream_end_trace(table, trace, &e), &e);
@@ -141,36 +140,11 @@ static struct bp_reader *count_rows(struct bp_args *args, struct bp_count_table 
 	return in;
 }
 
-static void warn_of_doubts(const struct bp_count_table *table)
-{
-	double calls = 0, undefined = 0;
-	bool empty = false, heavy = false, unseen = false;
-
-	for (size_t k = 0; k < table->ngroups; k++) {
-		const struct bp_count_result r = bp_count_group_result(&table->group[k]);
-
-		calls += r.calls;
-		undefined += r.undefined;
-		empty |= isnan(r.pf);
-		heavy |= r.weight_excess > 5 || r.pf > 1;
-		unseen |= r.weights_vary && r.failures < 10;
-	}
-	if (undefined > 0)
-		bp_warn("%.0f of %.0f rows are undefined (NaN): they count as failures in pf and "
-			"pf_hi, and as safe in pf_lo",
-			undefined, calls);
-	if (empty)
-		bp_warn("no row meets the condition or has any weight, so pf is undefined");
-	if (heavy)
-		bp_warn("the weights average more than 1; if they are relative, give --normalize");
-	if (unseen)
-		bp_warn("fewer than 10 weighted rows failed: the interval is only a guide");
-}
-
 int main(int argc, char **argv)
 {
 	struct bp_args *args = bp_args_parse(&tool, argc, argv);
 	struct bp_count_table table = { 0 };
+	struct bp_strings doubts = { 0 };
 	struct bp_reader *in = NULL;
 	struct bp_error e;
 
@@ -193,7 +167,10 @@ int main(int argc, char **argv)
 	for (size_t k = 0; k < table.ngroups; k++)
 		bp_must(bp_count_table_write(&table, &table.group[k], false, out, &e), &e);
 	bp_must(bp_writer_finish(out, &e), &e);
-	warn_of_doubts(&table);
+	bp_count_table_doubts(&table, &doubts);
+	for (size_t k = 0; k < doubts.count; k++)
+		bp_warn("%s", doubts.item[k]);
+	bp_strings_free(&doubts);
 	bp_count_table_clear(&table);
 	bp_reader_close(in);
 	return 0;

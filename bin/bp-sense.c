@@ -13,7 +13,6 @@ static const struct bp_option options[] = {
 	{ 'm', "method", "METHOD", "sobol (default) or morris" },
 	{ 'n', "samples", "N", "base samples (default 8192), or Morris trajectories (30)" },
 	{ 's', "seed", "SEED", "a whole number (default 1)" },
-	{ 0, "levels", "P", "the even number of levels of Morris's grid (default 4)" },
 	{ 0, "vectors", NULL, "one Sobol index for each whole vector" },
 	{ 0 },
 };
@@ -40,10 +39,7 @@ static struct bp_study_spec read_method(struct bp_args *args)
 	spec.settings.samples =
 		bp_args_count(args, "samples", m->default_samples, 2, (uint64_t)1 << 36);
 	spec.settings.seed = bp_args_count(args, "seed", 1, 0, UINT64_MAX);
-	spec.settings.levels = m->has_levels ? bp_args_count(args, "levels", 4, 2, 1000) : 0;
 	spec.vectors = m->takes_sets && bp_args_flag(args, "vectors");
-	if (spec.settings.levels % 2)
-		bp_misuse("--levels must be even");
 	return spec;
 }
 
@@ -66,7 +62,7 @@ int main(int argc, char **argv)
 						    .names = &saved_name,
 						    .save = bp_args_text(args, "save", NULL),
 						    .args = args };
-	bp_args_refuse_unused(args, spec.method->has_levels ? "with -m morris" : "with -m sobol");
+	bp_args_refuse_unused(args, "with this method");
 
 	const bool converged = bp_sensitivity_study(args, spec);
 

@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/alloc.h"
 #include "base/words.h"
@@ -116,22 +115,18 @@ static void describe_law(const struct bp_variable *x, size_t count, const double
 	free(parameters);
 }
 
-/* The 5 % quantile is q5, and the 99.9 % one q99_9. */
 static struct bp_table *description_table(size_t count, const double *probability,
 					  struct bp_error *e)
 {
 	struct bp_text names = { 0 };
 
 	bp_text_add(&names, "$variable $law mean sd cov nominal min max");
-	for (size_t k = 0; k < count; k++) {
-		bp_text_printf(&names, " q%.12f", 100 * probability[k]);
-		while (names.data[names.length - 1] == '0')
-			names.length--;
-		names.length -= names.data[names.length - 1] == '.';
-	}
+	for (size_t k = 0; k < count; k++)
+		if (probability[k] == 0.5)
+			bp_text_add(&names, " median");
+		else
+			bp_text_printf(&names, " q%02.10g", 100 * probability[k]);
 	bp_text_add(&names, " $parameters");
-	for (char *dot = names.data; (dot = strchr(dot, '.'));)
-		*dot = '_';
 
 	struct bp_table *table = bp_table_with_columns(names.data);
 

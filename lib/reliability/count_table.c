@@ -129,6 +129,41 @@ struct bp_count_result bp_count_group_result(const struct bp_count_group *group)
 	return group->merged ? *group->merged : bp_count_result(group->count);
 }
 
+void bp_count_table_doubts(const struct bp_count_table *t, struct bp_strings *doubts)
+{
+	double calls = 0, undefined = 0;
+	bool empty = false, heavy = false, unseen = false;
+
+	for (size_t k = 0; k < t->ngroups; k++) {
+		const struct bp_count_result r = bp_count_group_result(&t->group[k]);
+
+		calls += r.calls;
+		undefined += r.undefined;
+		empty |= isnan(r.pf);
+		heavy |= r.weight_excess > 5 || r.pf > 1;
+		unseen |= r.weights_vary && r.failures < 10;
+	}
+	if (undefined > 0) {
+		char *text = bp_format(
+			"%.0f of %.0f rows are undefined (NaN): they count as failures in pf and "
+			"pf_hi, and as safe in pf_lo",
+			undefined, calls);
+
+		bp_strings_add(doubts, text);
+		free(text);
+	}
+	if (empty)
+		bp_strings_add(doubts,
+			       "no row meets the condition or has any weight, so pf is undefined");
+	if (heavy)
+		bp_strings_add(
+			doubts,
+			"the weights average more than 1; if they are relative, give --normalize");
+	if (unseen)
+		bp_strings_add(doubts,
+			       "fewer than 10 weighted rows failed: the interval is only a guide");
+}
+
 static double beta_of(double pf)
 {
 	return 0 - bp_Phiinv(pf);

@@ -48,4 +48,7 @@ struct bp_count_result bp_count_group_result(const struct bp_count_group *group)
 int bp_count_table_write(const struct bp_count_table *t, const struct bp_count_group *group,
 			 bool trace, struct bp_writer *out, struct bp_error *e);
 
+/* Appends what the user should know before trusting the results. */
+void bp_count_table_doubts(const struct bp_count_table *t, struct bp_strings *doubts);
+
 #endif

@@ -14,7 +14,6 @@ static const struct bp_sensitivity_method methods[] = {
 	  .run = bp_sobol_indices },
 	{ .name = "morris",
 	  .default_samples = 30,
-	  .has_levels = true,
 	  .measures = { "mu_star", "mu_star_lo", "mu_star_hi", "mu", "sigma" },
 	  .run = bp_morris_effects },
 };

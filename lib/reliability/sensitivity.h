@@ -25,7 +25,6 @@ struct bp_sensitivity {
 	const struct bp_function *function;
 	const struct bp_inputs *inputs;
 	uint64_t seed, samples;
-	size_t levels;
 
 	double (*measure)[BP_SENSITIVITY_MEASURES]; /* the caller's, one row for each input */
 	uint64_t undefined;
@@ -34,7 +33,7 @@ struct bp_sensitivity {
 struct bp_sensitivity_method {
 	const char *name;
 	uint64_t default_samples;
-	bool has_levels, takes_sets;
+	bool takes_sets;
 	const char *measures[BP_SENSITIVITY_MEASURES]; /* unused ones are NULL */
 	int (*run)(struct bp_sensitivity *s, struct bp_error *e);
 };

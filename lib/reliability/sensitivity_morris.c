@@ -1,6 +1,8 @@
 /* Morris's (1991) elementary effects, with the mean absolute effect of Campolongo, Cariboni and
- * Saltelli (2007). A trajectory starts on a grid of equally likely cells and moves each input once,
- * in random order, across half of them. Effects are per unit of standard normal space. */
+ * Saltelli (2007). A trajectory starts at a random point and moves each input once, in random
+ * order, across a quarter to three quarters of its probability, wrapping round. Morris's own grid
+ * has one length of step, and misses any effect with that period. Effects are per unit of
+ * standard normal space. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -20,11 +22,6 @@ struct effects {
 	double count, mean, scatter, mean_size, size_scatter;
 };
 
-static double level_score(size_t level, size_t levels)
-{
-	return bp_Phiinv(((double)level + 0.5) / (double)levels);
-}
-
 /* Writes a trajectory's points to columns that are `stride` apart. */
 static void lay_out(const struct bp_sensitivity *s, uint64_t trajectory, struct move *move,
 		    double *u, size_t stride)
@@ -38,9 +35,9 @@ static void lay_out(const struct bp_sensitivity *s, uint64_t trajectory, struct 
 		step[k] = k + 1;
 	bp_rng_shuffle(&rng, inputs, step);
 	for (size_t j = 0; j < s->function->dimension; j++) {
-		const size_t k = s->inputs->of[j], level = bp_rng_below(&rng, s->levels);
-		const double from = level_score(level, s->levels);
-		const double to = level_score((level + s->levels / 2) % s->levels, s->levels);
+		const size_t k = s->inputs->of[j];
+		const double p = bp_rng_uniform(&rng), q = p + 0.25 + bp_rng_uniform(&rng) / 2;
+		const double from = bp_Phiinv(p), to = bp_Phiinv(q > 1 ? q - 1 : q);
 
 		if (k != SIZE_MAX)
 			move[k] = (struct move){ step[k], to - from };

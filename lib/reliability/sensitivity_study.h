@@ -8,7 +8,7 @@
 
 struct bp_study_spec {
 	const struct bp_sensitivity_method *method;
-	struct bp_sensitivity settings; /* seed, samples and levels */
+	struct bp_sensitivity settings; /* its seed and samples */
 	bool vectors;
 	struct bp_evaluator_spec response; /* one expression; `input` is filled in */
 };

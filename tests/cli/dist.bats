@@ -1,0 +1,60 @@
+#!/usr/bin/env bats
+
+load helpers
+
+# key NAME: a parameter in the text on standard input.
+key() {
+	grep -o "$1=[^ ]*" | head -n 1 | cut -d = -f 2
+}
+
+@test "a description gives parameters, moments and quantiles" {
+	printf 'G gumbel mean=1500 sd=350\nL lognormal mean=120 sd=12\nN normal mean=-1 cov=0.1\n' >d.vars
+	bp-dist d.vars --quantiles 0.001,0.5 >r
+	near "$(cell parameters <r | key location)" 1342.4814 1e-7
+	near "$(cell parameters <r | key scale)" 272.8939 1e-7
+	near "$(cell parameters 2 <r | key log-mean)" 4.782517 1e-7
+	near "$(cell parameters 2 <r | key log-sd)" 0.0997513 1e-6
+	near "$(cell sd 3 <r)" 0.1 1e-15
+	near "$(cell q0.1 3 <r)" -1.3090232 1e-7
+}
+
+@test "a dependent law is described by its marginal, and correlations by both kinds" {
+	printf 'a lognormal mean=1 cov=1\nb lognormal mean=1 cov=1\nm normal mean=0 sd=3\nx normal mean=m sd=4\ncorrelation a b 0.5\n' >d.vars
+	near "$(bp-dist d.vars | cell sd 4)" 5 1e-3
+	near "$(bp-dist --correlations d.vars | cell copula)" 0.5849625 1e-7
+}
+
+@test "fits agree with SciPy's, in any units" {
+	printf '%s\n' x 20.25 21.6 23.96 28.8 23.23 32.42 33.74 27.65 23.99 27 29.28 25.66 30.52 26.07 24.72 >x.tsv
+	bp-dist -l weibull x.tsv >r
+	near "$(cell parameters <r | key shape)" 7.641198904 1e-5
+	near "$(cell ks <r)" 0.1145851843 1e-5
+	near "$(bp-dist -l gumbel x.tsv | cell log_likelihood)" -41.14977815 1e-8
+	near "$(bp-dist -l gumbel x.tsv | cell ad)" 0.1359620545 1e-5
+	near "$(bp-dist -l gamma x.tsv | cell parameters | key shape)" 51.08222346 1e-5
+	near "$(bp-dist -l gev x.tsv | cell log_likelihood)" -40.77991615 1e-7
+	near "$(bp-dist -l beta --lower 10 --upper 40 x.tsv | cell parameters | key alpha)" 8.342090303 1e-5
+	near "$(bp-calc 'x = 1e11*x' x.tsv | bp-dist -l weibull | cell parameters | key shape)" 7.641198904 1e-5
+}
+
+@test "the true law ranks first, and the fitted file can be sampled" {
+	printf 'a gumbel mean=10 cov=0.3\nb weibull mean=5 cov=0.15\nk constant value=2\ncopula a b 0.6\n' >true.vars
+	bp-sample -m sobol -n 256 true.vars | bp-dist --correlate -o fitted.vars
+	same "$(bp-dist fitted.vars | cut -f 2)" 'law\ngumbel\nweibull\nconstant'
+	near "$(bp-dist fitted.vars | cell sd)" 3 0.03
+	near "$(bp-dist --correlations fitted.vars | cell copula)" 0.6 0.03
+}
+
+@test "the bootstrap rejects a wrong law only" {
+	echo 'x lognormal mean=1 cov=0.6' >x.vars
+	bp-sample -m lhs -n 100 x.vars | bp-dist -l normal,lognormal --bootstrap 99 >r
+	near "$(cell p_value 1 <r)" 1 0.2
+	same "$(cell p_value 2 <r)" 0.01
+}
+
+@test "a law that cannot give the data is refused if asked for" {
+	printf 'x\n-1\n2\n3\n5\n' >x.tsv
+	fails 1 'lognormal cannot give values from -1 to 5' bp-dist -l lognormal x.tsv
+	fails 2 "did you mean 'weibull'" bp-dist -l weibul x.tsv
+	fails 1 'at least 3' bp-dist <(head -n 3 x.tsv)
+}
