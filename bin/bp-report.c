@@ -63,11 +63,11 @@ static char *rules_path(void)
 	static const char *const places[] = { "../share/betapipe/pipelines/study.mk",
 					      "../../pipelines/study.mk",
 					      "../../../pipelines/study.mk" };
-	char *self = realpath("/proc/self/exe", NULL), *found = NULL;
+	char *self = bp_own_folder(), *found = NULL;
 	struct bp_text out = { 0 };
 
 	for (size_t i = 0; i < BP_COUNT(places) && self && !found; i++) {
-		char *path = bp_path_beside(self, places[i]);
+		char *path = bp_format("%s/%s", self, places[i]);
 
 		found = realpath(path, NULL);
 		free(path);

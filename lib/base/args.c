@@ -16,7 +16,7 @@
 #include "base/text.h"
 #include "base/threads.h"
 
-enum { MOST_OPTIONS = 128, MOST_THREADS = 1024 };
+enum { MOST_OPTIONS = 128 };
 
 struct bp_given {
 	const struct bp_option *option;
@@ -233,7 +233,7 @@ static void take_common(struct bp_args *args)
 
 	args->quiet = bp_args_flag(args, "quiet");
 	bp_cli_setup(args->tool->name, args->quiet);
-	bp_threads_set(bp_args_count(args, "jobs", 0, 1, MOST_THREADS));
+	bp_threads_set(bp_args_count(args, "jobs", 0, 1, BP_MAX_THREADS));
 	args->output = groups & BP_SAVES ? bp_args_text(args, "output", NULL) : NULL;
 	args->prefix = groups & BP_PREFIX ? bp_args_text(args, "prefix", "") : "";
 	args->once = groups & BP_ONCE && bp_args_flag(args, "once");

@@ -120,6 +120,15 @@ char *bp_path_beside(const char *from, const char *path)
 	return bp_format("%.*s/%s", (int)(slash - from), from, path);
 }
 
+char *bp_own_folder(void)
+{
+	char *path = realpath("/proc/self/exe", NULL);
+
+	if (path)
+		*strrchr(path, '/') = '\0';
+	return path;
+}
+
 int bp_file_digest(const char *path, char hex[BP_SHA256_HEX_SIZE], struct bp_error *e)
 {
 	const int fd = open(path, O_RDONLY | O_CLOEXEC);

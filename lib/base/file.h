@@ -24,6 +24,9 @@ char *bp_path_beside(const char *from, const char *path);
 void bp_file_note(const char *path);
 const struct bp_strings *bp_files_noted(void);
 
+/* The folder of the running program, which the caller frees; NULL if the system does not say. */
+char *bp_own_folder(void);
+
 int bp_file_digest(const char *path, char hex[BP_SHA256_HEX_SIZE], struct bp_error *e);
 
 /* As read(2), but not interrupted by signals. */

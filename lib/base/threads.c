@@ -4,6 +4,7 @@
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -46,8 +47,12 @@ static size_t usable_cores(void)
 
 size_t bp_threads(void)
 {
-	if (!pool.wanted)
-		pool.wanted = usable_cores();
+	if (!pool.wanted) {
+		const char *setting = getenv(BP_JOBS_VARIABLE);
+		const long jobs = setting ? strtol(setting, NULL, 10) : 0;
+
+		pool.wanted = jobs > 0 ? bp_min_size((size_t)jobs, BP_MAX_THREADS) : usable_cores();
+	}
 	return pool.wanted;
 }
 

@@ -4,7 +4,11 @@
 
 #include <stddef.h>
 
-/* The number of workers: all cores unless set. bp_args_parse sets it from -j. */
+#define BP_MAX_THREADS 1024
+#define BP_JOBS_VARIABLE "BETAPIPE_JOBS"
+
+/* The number of workers: as set (bp_args_parse does so from -j), else from the environment, else
+ * all cores. */
 size_t bp_threads(void);
 void bp_threads_set(size_t count);
 

@@ -22,7 +22,7 @@ struct bp_filter {
 	struct bp_scope *scope;
 	struct bp_strings dropped;
 	size_t *source; /* for each output slot, its slot in `current` */
-	size_t limit, taken, word_mark;
+	size_t limit, taken, emitted, word_mark;
 	struct bp_block read,
 		fresh; /* the reader's block, of which `taken` rows are done; new slots */
 	struct bp_block current, out; /* views of those two */
@@ -154,18 +154,27 @@ void bp_filter_start(struct bp_filter *f)
 	f->fresh = bp_block_new(f->added->nslots, f->reader ? bp_block_rows(f->added->nslots) : 1);
 }
 
-static void write_current(struct bp_filter *f)
+void bp_filter_emit(struct bp_filter *f, size_t count)
 {
 	struct bp_error e;
 
-	f->out.nrows = f->current.nrows;
+	pthread_mutex_lock(&f->lock);
+	f->out.nrows = count > f->emitted ? count - f->emitted : 0;
 	for (size_t k = 0; k < f->out.nslots; k++)
-		f->out.slot[k] = f->current.slot[f->source[k]];
+		f->out.slot[k] = f->current.slot[f->source[k]] + f->emitted;
 	bp_must(bp_write(f->writer, &f->out, &e), &e);
+	f->emitted += f->out.nrows;
+	bp_progress("%" PRIu64 " rows", f->rows_before + f->emitted);
+	pthread_mutex_unlock(&f->lock);
+}
+
+static void write_current(struct bp_filter *f)
+{
+	bp_filter_emit(f, f->current.nrows);
+	f->emitted = 0;
 	f->rows_before += f->current.nrows;
 	f->taken += f->current.nrows;
 	f->current.nrows = 0;
-	bp_progress("%" PRIu64 " rows", f->rows_before);
 }
 
 bool bp_filter_next(struct bp_filter *f, struct bp_block *rows)

@@ -51,6 +51,8 @@ void bp_filter_start(struct bp_filter *f);
 
 /* Writes the previous block and gets the next, which has at least one row; false at the end. */
 bool bp_filter_next(struct bp_filter *f, struct bp_block *rows);
+/* Writes the first `count` rows of the current block ahead of the others. Thread-safe. */
+void bp_filter_emit(struct bp_filter *f, size_t count);
 /* How many rows came before the current block. */
 uint64_t bp_filter_rows_before(const struct bp_filter *f);
 

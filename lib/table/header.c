@@ -63,6 +63,17 @@ ptrdiff_t bp_header_add(struct bp_header *header, const char *name, enum bp_colu
 	return (ptrdiff_t)first;
 }
 
+bool bp_header_same_columns(const struct bp_header *a, const struct bp_header *b)
+{
+	bool same = a->ncolumns == b->ncolumns;
+
+	for (size_t i = 0; i < a->ncolumns && same; i++)
+		same = strcmp(a->column[i].name, b->column[i].name) == 0 &&
+		       a->column[i].kind == b->column[i].kind &&
+		       a->column[i].width == b->column[i].width;
+	return same;
+}
+
 const struct bp_column *bp_header_find(const struct bp_header *header, const char *name)
 {
 	size_t i;

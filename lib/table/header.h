@@ -47,6 +47,9 @@ void bp_header_free(struct bp_header *header); /* NULL is allowed */
 ptrdiff_t bp_header_add(struct bp_header *header, const char *name, enum bp_column_kind kind,
 			size_t width, struct bp_error *e);
 
+/* Whether names, kinds, widths and order agree. */
+bool bp_header_same_columns(const struct bp_header *a, const struct bp_header *b);
+
 /* NULL if there is none; bp_header_need then suggests the nearest name. */
 const struct bp_column *bp_header_find(const struct bp_header *header, const char *name);
 const struct bp_column *bp_header_need(const struct bp_header *header, const char *name,

@@ -1,0 +1,19 @@
+/* spread.h: the front end of bp-map, from its options to its last row. It exits on errors. */
+#ifndef BP_SPREAD_H
+#define BP_SPREAD_H
+
+#include "base/args.h"
+#include "spread/crew.h"
+
+struct bp_spread {
+	struct bp_args *args; /* for the input's and the output's form */
+	const char *input, *cache;
+	struct bp_copies copies; /* its spec and launchers */
+	struct bp_watch_list depends;
+	struct bp_crew_plan plan; /* its counts and cache_failures */
+};
+
+/* Frees what the request holds. */
+struct bp_crew_tally bp_spread_rows(struct bp_spread *r);
+
+#endif
