@@ -63,7 +63,7 @@ static void read_request(struct bp_args *args, struct bp_spread *r)
 	r->copies.spec.patience =
 		bp_args_number(args, "patience", r->copies.launchers.count ? 0 : 10, 0, 1e9);
 	for (size_t i = 0; (text = bp_args_each(args, "depends", i)); i++)
-		bp_must(bp_watch(&r->depends, text, text, &e), &e);
+		bp_must(bp_file_set_add(&r->depends, text, text, &e), &e);
 	r->plan.cache_failures = r->cache && bp_args_flag(args, "cache-failures");
 	if (!r->copies.launchers.count)
 		share_cores(r->plan.ncopies);

@@ -126,7 +126,8 @@ static int embed(struct document *d, const char *from, char *line, struct bp_err
 	char *middle = strrchr(line, ']');
 
 	enter(d, NONE);
-	line[strlen(line) - 1] = *middle = '\0';
+	line[strlen(line) - 1] = '\0';
+	*middle = '\0';
 	char *path = bp_path_beside(from, middle + 2);
 	const int status = bp_page_add_file(d->page, path, line + 2, e);
 

@@ -233,7 +233,8 @@ static enum outcome compute(struct worker *w, struct bp_error *e)
 		return DIED;
 	}
 	adapt_batch(w, bp_seconds() - start);
-	if (bp_copies_check(plan->copies, w->copy, e) < 0 || bp_watch_check(plan->depends, e) < 0)
+	if (bp_copies_check(plan->copies, w->copy, e) < 0 ||
+	    bp_file_set_check(plan->depends, e) < 0)
 		return FATAL;
 	for (size_t i = 0; i < w->nrows; i++) {
 		double *output = w->output + i * c->noutputs;

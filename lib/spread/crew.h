@@ -16,7 +16,7 @@ struct bp_crew_plan {
 	size_t batch;           /* rows at a time; 0 adapts it to their cost */
 	size_t retries;         /* of a row whose copy died */
 	struct bp_cache *cache; /* or NULL */
-	const struct bp_watch_list *depends;
+	const struct bp_file_set *depends;
 	bool cache_failures;
 	struct bp_writer *writer;
 };

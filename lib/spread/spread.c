@@ -154,6 +154,6 @@ struct bp_crew_tally bp_spread_rows(struct bp_spread *r)
 	bp_header_free(r->copies.input);
 	bp_header_free(r->copies.output);
 	bp_strings_free(&r->copies.launchers);
-	bp_watch_free(&r->depends);
+	bp_file_set_free(&r->depends);
 	return tally;
 }

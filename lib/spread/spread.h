@@ -9,7 +9,7 @@ struct bp_spread {
 	struct bp_args *args; /* for the input's and the output's form */
 	const char *input, *cache;
 	struct bp_copies copies; /* its spec and launchers */
-	struct bp_watch_list depends;
+	struct bp_file_set depends;
 	struct bp_crew_plan plan; /* its counts and cache_failures */
 };
 
