@@ -19,7 +19,8 @@ static const struct bp_option options[] = {
 	{ 'm', "method", "KIND", "auto (default), kriging, poly, pce, rbf, grnn or mlp" },
 	{ 0, "inputs", "NAME,...", "the input columns (default: all other numeric ones)" },
 	{ 0, "exclude", "NAME,...", "columns that are not inputs" },
-	{ 0, "transform", "NAME", "fit none, log, reciprocal, sqrt or asinh of the response" },
+	{ 0, "transform", "NAME", "of the response: none, log, reciprocal, sqrt, asinh, log1p" },
+	{ 0, "transform-scale", "C", "asinh, log1p: apply it to the response over C" },
 	{ 0, "log-inputs", "NAME,...", "use the logarithms of these inputs" },
 	{ 0, "max-rows", "N", "fit a random N of the rows, and validate on all" },
 	{ 's', "seed", "N", "for restarts, subsets and folds (1)" },
@@ -75,6 +76,8 @@ static struct job read_job(struct bp_args *args)
 		bp_misuse("name the column to predict with -y");
 	fit->transform = (enum bp_transform)bp_args_choice(args, "transform", bp_transform_names,
 							   BP_IDENTITY);
+	if (fit->transform == BP_ASINH || fit->transform == BP_LOG1P)
+		fit->transform_scale = bp_args_number(args, "transform-scale", 0, -1e300, 1e300);
 	fit->most_rows = bp_args_count(args, "max-rows", 0, 3, 1000000000);
 	fit->seed = bp_args_count(args, "seed", 1, 0, UINT64_MAX);
 	if (job.automatic)

@@ -39,7 +39,7 @@ struct bp_learn_options bp_learn_defaults(enum bp_learn_method method)
 		.seed = 1,
 		.batch = 1,
 		.max_calls = 1000,
-		.tolerance = 0.1,
+		.tolerance = 0.05,
 		.cov = 0.01,
 		.population = 20000,
 		.kriging = bp_fit_defaults(BP_KRIGING).kriging,

@@ -43,7 +43,8 @@ struct bp_learn_options {
 	uint64_t seed;
 	size_t initial; /* runs before the first fit, counting those given; 0 for the default */
 	size_t batch, max_calls;
-	double tolerance; /* auto: on the relative half width of the surrogate's interval */
+	double tolerance; /* auto: on the relative error, at 95 %, that the surrogates leave in pf
+			   */
 	double cov;       /* of the final sampling */
 	bool ignore_failed;
 	size_t population;                 /* u and eff */

@@ -11,7 +11,8 @@
 
 enum {
 	CENSUS = 2500,
-	PROBES = 3,
+	LEAST_PROBES = 3,
+	MOST_PROBES = 4,
 	PROBE_CANDIDATES = 1000,
 	LEAST_INITIAL = 12,
 	RUNS_PER_EXTRA = 40
@@ -20,11 +21,13 @@ enum { CHALLENGES = 4, SCEPTICISM = 3, MOST_OBJECTIONS = 8, PLATEAU_RUNS = 100 }
 
 /* The half width of a 95 % interval over the doubt, where the sd is even: 1.96 sqrt(pi/2). */
 static const double WIDTH_PER_DOUBT = 2.456;
+/* Errors in different places cancel, but a surrogate of the wrong form has a bias that does not. */
+static const double LEAST_COHERENCE = 0.25;
 
 /* Picks in the gaps between the runs, out to where a missed region would no longer matter. */
 static void pick_probes(struct bp_learner *l, double pf, size_t n, double *picked)
 {
-	const double matters = fmax(pf, 1e-9) * l->options->tolerance / 4;
+	const double matters = fmax(pf, 1e-9) * l->options->tolerance / 2;
 	const double radius = fmax(-bp_Phiinv(fmin(matters, 0.5)), sqrt((double)l->d) + 1.5);
 	struct bp_cloud candidates = bp_learner_scatter(l, PROBE_CANDIDATES + 4 * n, radius);
 
@@ -68,22 +71,33 @@ static double width_of(const struct bp_census *census)
 	return WIDTH_PER_DOUBT * census->doubt / fmax(census->pf, BP_NEGLIGIBLE_PF);
 }
 
+/* Returns the relative error, at 95 %, that the surrogates leave in the probability. */
 static double assess(struct bp_learner *l, struct bp_census *census)
 {
+	double error;
+
 	bp_census_free(census);
 	*census = bp_census_weighted(l, CENSUS);
+	error = width_of(census) * fmax(bp_census_coherence(l, census), LEAST_COHERENCE);
 	bp_learner_observe(l, &(struct bp_learn_step){ l->runs->count, census->pf, census->pf_lo,
-						       census->pf_hi, "width", width_of(census),
-						       NAN, NAN });
-	return width_of(census);
+						       census->pf_hi, "error", error, NAN, NAN });
+	return error;
 }
 
 /* Doubt along a known limit state grows in proportion to the sd. If a much wider sd makes it grow
  * faster, the surrogate is dismissing some other region on thin grounds. Changes the census. */
 static bool is_complacent(const struct bp_learner *l, struct bp_census *census)
 {
+	const double width = width_of(census);
+
 	bp_census_widen(census, SCEPTICISM);
-	return width_of(census) > SCEPTICISM * l->options->tolerance;
+	return width_of(census) > SCEPTICISM * (width + l->options->tolerance / 2);
+}
+
+/* A limit state that was hard to learn is the more likely to hide something. */
+static size_t probes_needed(const struct bp_learner *l)
+{
+	return bp_min_size(MOST_PROBES, LEAST_PROBES + l->d / 2) + l->runs->count / 8;
 }
 
 /* Learns until all but the last of the tests are passed. */
@@ -94,7 +108,7 @@ static void reduce_doubt(struct bp_learner *l, struct bp_census *census)
 
 	while (!l->stopped) {
 		const bool sure = assess(l, census) <= l->options->tolerance;
-		const double allowed = l->options->tolerance + 3 * fmin(census->cov, 1);
+		const double allowed = 2 * l->options->tolerance + 3 * fmin(census->cov, 1);
 
 		if (fabs(census->pf - last_pf) > allowed * fmax(census->pf, BP_NEGLIGIBLE_PF))
 			probes = challenges = 0;
@@ -106,7 +120,7 @@ static void reduce_doubt(struct bp_learner *l, struct bp_census *census)
 				l->runs->count);
 		} else if (!sure) {
 			run_batch(l, census, false);
-		} else if (probes < PROBES || on_plateau(l)) {
+		} else if (probes < probes_needed(l) || on_plateau(l)) {
 			probes += run_batch(l, census, true);
 		} else if (challenges < CHALLENGES + l->runs->count / 10 &&
 			   is_complacent(l, census)) {
@@ -133,8 +147,9 @@ void bp_learn_auto(struct bp_learner *l)
 		const double excess = bp_learner_estimate(l);
 		const double seen = census.pf_hi * (1 + 5 * fmin(census.cov, 1));
 
-		if (l->stopped || (excess <= 2 * options->tolerance + 3 * options->cov &&
-				   l->result->system.pf <= seen + BP_NEGLIGIBLE_PF))
+		if (l->stopped ||
+		    (excess <= 1.5 * options->tolerance / LEAST_COHERENCE + 3 * options->cov &&
+		     l->result->system.pf <= seen + BP_NEGLIGIBLE_PF))
 			break;
 		if (objections == MOST_OBJECTIONS) {
 			bp_learner_give_up(l, "the surrogate is uncertain in a region that the "

@@ -1,22 +1,16 @@
-/* The surrogates of active learning. The default method also chooses their form (kernel, trend,
- * transforms, noise) by the evidence of the runs, changing one feature at a time. */
+/* Keeps the surrogates of active learning up to date with the runs. */
 #include "reliability/learner.h"
 
 #include <stdlib.h>
 
-#include "base/number.h"
-#include "base/threads.h"
 #include "numeric/normal.h"
 #include "reliability/point.h"
 #include "surrogate/gp.h"
 
-enum { MOST_RIVALS = 12, MOST_ROUNDS = 3, MOST_ANISOTROPIC = 40, MANY_RUNS = 250 };
+enum { MOST_ROUNDS = 3, MANY_RUNS = 250 };
 
 /* The growth in runs after which lengths are fitted, and the form is chosen, again. */
 static const double RETUNE = 1.03, RETUNE_MANY = 1.15, RECHOOSE = 1.2, RECHOOSE_MANY = 1.4;
-/* Prices, in log-likelihood. The Gaussian kernel is far too sure of itself near a kink, and limit
- * states often have kinks, so it must win clearly. */
-static const double PARAMETER_COST = 1.5, SMOOTHNESS_COST = 6;
 
 /* An infinite g still says on which side the run lies: it counts as the most extreme one seen. */
 static void bound_outputs(const struct bp_samples *samples)
@@ -61,94 +55,6 @@ struct bp_surrogate *bp_learner_fit(const struct bp_learner *l, size_t k, size_t
 	return surrogate;
 }
 
-/* The log-probability of the outputs, with a standard normal prior on each coefficient of the
- * trend and a fixed price for each fitted parameter. */
-static double evidence(const struct bp_surrogate *surrogate, const struct bp_fit_options *form,
-		       const struct bp_samples *samples)
-{
-	const struct bp_gp *gp = surrogate->model;
-	const double parameters =
-		(double)(form->kriging.isotropic ? 1 : gp->d) + 2 * form->kriging.fit_nugget;
-	double sum = gp->log_likelihood - (double)gp->terms * log(2 * BP_PI) / 2 -
-		     PARAMETER_COST * parameters;
-
-	for (size_t i = 0; i < samples->rows; i++)
-		sum += bp_scaling_log_slope(&surrogate->scaling, samples->y[i]);
-	return gp->kernel == BP_GP_GAUSSIAN ? sum - SMOOTHNESS_COST : sum;
-}
-
-struct rivals {
-	const struct bp_samples *samples;
-	size_t count;
-	struct bp_fit_options form[MOST_RIVALS];
-	struct bp_surrogate *surrogate[MOST_RIVALS];
-};
-
-static struct bp_fit_options *add_rival(struct rivals *rivals, const struct bp_fit_options *form)
-{
-	rivals->form[rivals->count] = *form;
-	return &rivals->form[rivals->count++];
-}
-
-/* The form itself, fitted afresh, and those that differ from it in one feature. */
-static void list_rivals(const struct bp_learner *l, const struct bp_fit_options *form,
-			struct rivals *rivals)
-{
-	static const enum bp_gp_kernel kernels[] = { BP_GP_GAUSSIAN, BP_GP_MATERN52,
-						     BP_GP_MATERN32 };
-	const size_t rows = rivals->samples->rows;
-
-	add_rival(rivals, form);
-	for (size_t k = 0; k < BP_COUNT(kernels); k++)
-		if (kernels[k] != form->kriging.kernel)
-			add_rival(rivals, form)->kriging.kernel = kernels[k];
-	for (enum bp_trend trend = BP_TREND_CONSTANT; trend <= BP_TREND_QUADRATIC; trend++)
-		if (trend != form->kriging.trend && bp_trend_terms(trend, l->d) + 6 <= rows)
-			add_rival(rivals, form)->kriging.trend = trend;
-	if (l->d > 1 && l->d <= MOST_ANISOTROPIC)
-		add_rival(rivals, form)->kriging.isotropic = !form->kriging.isotropic;
-	if (l->skewed)
-		add_rival(rivals, form)->logarithmic = form->logarithmic ? NULL : l->skewed;
-	add_rival(rivals, form)->transform = form->transform == BP_ASINH ? BP_IDENTITY : BP_ASINH;
-	add_rival(rivals, form)->kriging.fit_nugget = !form->kriging.fit_nugget;
-}
-
-static void fit_rival(void *context, size_t index, size_t worker)
-{
-	struct rivals *rivals = context;
-	struct bp_error ignored;
-
-	(void)worker;
-	rivals->surrogate[index] =
-		bp_surrogate_fit(&rivals->form[index], rivals->samples, NULL, &ignored);
-}
-
-/* Returns whether the form changed. */
-static bool challenge(const struct bp_learner *l, struct bp_belief *belief,
-		      const struct bp_samples *samples)
-{
-	struct rivals rivals = { .samples = samples };
-	double best = evidence(belief->surrogate, &belief->form, samples);
-	bool changed = false;
-
-	list_rivals(l, &belief->form, &rivals);
-	bp_parallel(rivals.count, fit_rival, &rivals);
-	for (size_t k = 0; k < rivals.count; k++) {
-		struct bp_surrogate *loser = rivals.surrogate[k];
-		const double own = loser ? evidence(loser, &rivals.form[k], samples) : -INFINITY;
-
-		if (own > best + 0.1) {
-			best = own;
-			changed = k > 0;
-			loser = belief->surrogate;
-			belief->surrogate = rivals.surrogate[k];
-			belief->form = rivals.form[k];
-		}
-		bp_surrogate_free(loser);
-	}
-	return changed;
-}
-
 static struct bp_fit_options first_form(const struct bp_learner *l)
 {
 	struct bp_fit_options form = bp_fit_defaults(BP_KRIGING);
@@ -189,9 +95,10 @@ static bool refit(struct bp_belief *belief, const struct bp_samples *samples, bo
 			form.kriging.fit_nugget &= !form.kriging.fix_lengths;
 		}
 	}
-	surrogate = bp_surrogate_fit(&form, samples, NULL, e);
+	surrogate = bp_belief_fit(&form, samples, e);
 	if (!surrogate)
 		return false;
+	belief->form.transform_scale = form.transform_scale;
 	if (!form.kriging.fix_lengths)
 		belief->tuned_at = samples->rows;
 	bp_surrogate_free(belief->surrogate);
@@ -216,7 +123,7 @@ static void update_belief(struct bp_learner *l, size_t k, bool thorough)
 				   l->runs->count, e.text);
 		rounds = 0;
 	}
-	while (rounds > 0 && challenge(l, belief, &samples))
+	while (rounds > 0 && bp_belief_challenge(l, belief, &samples))
 		rounds--;
 	belief->rows = samples.rows;
 	if (afresh)

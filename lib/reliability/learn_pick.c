@@ -134,12 +134,10 @@ static size_t pick_from(const struct bp_learner *l, const struct bp_census *cens
 	return n;
 }
 
-/* Stepwise uncertainty reduction (Bect and others 2012), over a systematic resample of the doubt.
- */
-size_t bp_pick_by_doubt(const struct bp_learner *l, const struct bp_census *census, size_t n,
-			double *picked)
+/* A systematic resample of the doubt. */
+static struct shortlist doubtful(const struct bp_learner *l, const struct bp_census *census,
+				 size_t room)
 {
-	const size_t room = SHORTLIST + SHORTLIST_PER_PICK * n;
 	struct shortlist list = shortlist_new(l, room);
 	double owed = 0.5;
 
@@ -152,7 +150,36 @@ size_t bp_pick_by_doubt(const struct bp_learner *l, const struct bp_census *cens
 			owed -= floor(owed);
 		}
 	}
+	return list;
+}
+
+/* Stepwise uncertainty reduction (Bect and others 2012). */
+size_t bp_pick_by_doubt(const struct bp_learner *l, const struct bp_census *census, size_t n,
+			double *picked)
+{
+	struct shortlist list = doubtful(l, census, SHORTLIST + SHORTLIST_PER_PICK * n);
+
 	return pick_from(l, census, &list, NULL, n, picked);
+}
+
+/* The root of the mean correlation between doubtful points; different beliefs are independent. */
+double bp_census_coherence(const struct bp_learner *l, const struct bp_census *census)
+{
+	struct shortlist list = doubtful(l, census, SHORTLIST);
+	double sum = 0, mass = 0;
+
+	find_covariances(l, census, &list);
+	for (size_t i = 0; i < list.n; i++) {
+		const double *c = matrix_of(&list, census, i);
+
+		mass += list.doubt[i];
+		for (size_t k = 0; k < list.n; k++)
+			if (matrix_of(&list, census, k) == c)
+				sum += list.doubt[i] * list.doubt[k] * c[i * list.n + k] /
+				       sqrt(list.prior[i] * list.prior[k]);
+	}
+	shortlist_free(&list);
+	return sum > 0 ? sqrt(sum) / mass : 1;
 }
 
 size_t bp_pick_by_merit(const struct bp_learner *l, const struct bp_census *census, bp_merit *merit,

@@ -84,6 +84,16 @@ struct bp_surrogate *bp_learner_fit(const struct bp_learner *l, size_t k, size_t
 /* Refits every belief to all the runs. `thorough` reconsiders its form whatever the cost. */
 void bp_learner_update(struct bp_learner *l, bool thorough);
 
+/* ---- Their form (learn_form.c) ---- */
+
+/* As bp_surrogate_fit, but also fits the scale of a log1p transform, into the form. */
+struct bp_surrogate *bp_belief_fit(struct bp_fit_options *form, const struct bp_samples *samples,
+				   struct bp_error *e);
+
+/* Gives the belief the best of the forms near its own. Returns whether that is another. */
+bool bp_belief_challenge(const struct bp_learner *l, struct bp_belief *belief,
+			 const struct bp_samples *samples);
+
 /* ---- Their predictions (learn_predict.c) ---- */
 
 /* The inputs of the surrogates at the points, by column. The caller frees them. */
@@ -138,6 +148,9 @@ size_t bp_pick_by_doubt(const struct bp_learner *l, const struct bp_census *cens
 			double *picked);
 size_t bp_pick_by_merit(const struct bp_learner *l, const struct bp_census *census, bp_merit *merit,
 			size_t n, double *picked);
+
+/* The sd of the probability, over what it would be if the surrogates erred alike everywhere. */
+double bp_census_coherence(const struct bp_learner *l, const struct bp_census *census);
 
 /* ---- The answer (learn_estimate.c) ---- */
 

@@ -12,10 +12,10 @@
 enum { SEARCH_ROWS = 200, SEARCH_ROWS_PER_INPUT = 12, REFINE_ROWS = 2500 };
 enum { SEARCH_CALLS = 200, REFINE_CALLS = 40, POPULATION = 40, GENERATIONS = 40 };
 
-static const double SHORTEST = 0.005, LONGEST = 200; /* times the extent of the inputs */
+static const double SHORTEST = 0.005, LONGEST = 1000; /* times the extent of the inputs */
 static const double LEAST_NUGGET = 1e-12, MOST_NUGGET = 1e3;
 /* Gains of log-likelihood per row below which a search ends. */
-static const double FINE = 1e-7, ROUGH = 2e-4;
+static const double FINE = 1e-7, FINE_ON_MANY = 1e-5, ROUGH = 2e-4;
 
 struct search {
 	const struct bp_kriging_options *options;
@@ -177,7 +177,8 @@ static void maximise_likelihood(struct search *s, const struct bp_samples *sampl
 	}
 	if (large) {
 		use_rows(s, samples, spare + REFINE_ROWS, seed);
-		bp_minimise_local(&s->problem, ROUGH, REFINE_CALLS, s->best);
+		bp_minimise_local(&s->problem, options->rough ? ROUGH : FINE_ON_MANY, REFINE_CALLS,
+				  s->best);
 	}
 }
 

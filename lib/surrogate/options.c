@@ -5,7 +5,8 @@
 const char *const bp_surrogate_kind_names[] = {
 	"kriging", "poly", "pce", "rbf", "grnn", "mlp", NULL
 };
-const char *const bp_transform_names[] = { "none", "log", "reciprocal", "sqrt", "asinh", NULL };
+const char *const bp_transform_names[] = { "none",  "log",   "reciprocal", "sqrt",
+					   "asinh", "log1p", NULL };
 const char *const bp_gp_kernel_names[] = { "gaussian", "exponential", "matern32",
 					   "matern52", "power",       NULL };
 const char *const bp_trend_names[] = { "zero", "constant", "linear", "squares", "quadratic", NULL };

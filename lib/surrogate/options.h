@@ -10,7 +10,7 @@
 #include "surrogate/samples.h"
 
 enum bp_surrogate_kind { BP_KRIGING, BP_POLY, BP_PCE, BP_RBF, BP_GRNN, BP_MLP };
-enum bp_transform { BP_IDENTITY, BP_LOG, BP_RECIPROCAL, BP_SQRT, BP_ASINH };
+enum bp_transform { BP_IDENTITY, BP_LOG, BP_RECIPROCAL, BP_SQRT, BP_ASINH, BP_LOG1P };
 enum bp_gp_kernel {
 	BP_GP_GAUSSIAN,
 	BP_GP_EXPONENTIAL,
@@ -82,7 +82,8 @@ struct bp_network_options {
 struct bp_fit_options {
 	enum bp_surrogate_kind kind;
 	enum bp_transform transform;
-	double asinh_scale;         /* 0: the median magnitude of the output */
+	/* c in asinh(y/c), where 0 means the median magnitude, or in c log(1 + y/c). */
+	double transform_scale;
 	const bool *logarithmic;    /* per input; may be NULL */
 	const struct bp_range *box; /* per input, what maps to [0, 1]; NULL: the rows' range */
 	bool unscaled;              /* leave the inputs in their own units */

@@ -21,7 +21,9 @@ double bp_transformed(const struct bp_scaling *scaling, double y)
 	case BP_SQRT:
 		return sqrt(y);
 	case BP_ASINH:
-		return asinh(y / scaling->asinh_scale);
+		return asinh(y / scaling->transform_scale);
+	case BP_LOG1P:
+		return scaling->transform_scale * log1p(y / scaling->transform_scale);
 	default:
 		return y;
 	}
@@ -37,7 +39,9 @@ double bp_untransform(const struct bp_scaling *scaling, double value)
 	case BP_SQRT:
 		return value < 0 ? 0 : value * value;
 	case BP_ASINH:
-		return scaling->asinh_scale * sinh(value);
+		return scaling->transform_scale * sinh(value);
+	case BP_LOG1P:
+		return scaling->transform_scale * expm1(value / scaling->transform_scale);
 	default:
 		return value;
 	}
@@ -55,7 +59,9 @@ double bp_scaling_log_slope(const struct bp_scaling *scaling, double y)
 	case BP_SQRT:
 		return standardising - log(2 * sqrt(y));
 	case BP_ASINH:
-		return standardising - log(hypot(y, scaling->asinh_scale));
+		return standardising - log(hypot(y, scaling->transform_scale));
+	case BP_LOG1P:
+		return standardising - log1p(y / scaling->transform_scale);
 	default:
 		return standardising;
 	}
@@ -130,11 +136,10 @@ int bp_scaling_fit(struct bp_scaling *scaling, const struct bp_fit_options *opti
 		.inputs = samples->inputs,
 		.input = bp_alloc(samples->inputs, sizeof *scaling->input),
 		.transform = options->transform,
-		.asinh_scale = 1,
+		.transform_scale = options->transform_scale != 0 ? options->transform_scale : 1,
 	};
-	if (options->transform == BP_ASINH)
-		scaling->asinh_scale = options->asinh_scale > 0 ? options->asinh_scale
-								: median_magnitude(n, samples->y);
+	if (options->transform == BP_ASINH && options->transform_scale == 0)
+		scaling->transform_scale = median_magnitude(n, samples->y);
 	for (size_t j = 0; j < samples->inputs; j++) {
 		scaling->input[j].trained = bp_range_of(n, samples->x + j * n);
 		if (fit_input(&scaling->input[j], options, j, e) < 0)
@@ -193,7 +198,7 @@ void bp_scaling_store(const struct bp_scaling *scaling, struct bp_text *text)
 		bp_put_numbers(text, "input", MAP_FIELDS, fields);
 	}
 	bp_put_word(text, "transform", bp_transform_names[scaling->transform]);
-	bp_put_number(text, "asinh-scale", scaling->asinh_scale);
+	bp_put_number(text, "transform-scale", scaling->transform_scale);
 	bp_put_number(text, "mean", scaling->mean);
 	bp_put_number(text, "sd", scaling->sd);
 }
@@ -221,7 +226,8 @@ void bp_scaling_restore(struct bp_scaling *scaling, size_t inputs, struct bp_rec
 	bp_records_require(records, scaling->varying > 0, "no input varies");
 	scaling->transform =
 		(enum bp_transform)bp_get_choice(records, "transform", bp_transform_names);
-	scaling->asinh_scale = bp_get_number(records, "asinh-scale", DBL_MIN, DBL_MAX);
+	scaling->transform_scale = bp_get_number(records, "transform-scale", -DBL_MAX, DBL_MAX);
+	bp_records_require(records, scaling->transform_scale != 0, "the scale is 0");
 	scaling->mean = bp_get_number(records, "mean", -DBL_MAX, DBL_MAX);
 	scaling->sd = bp_get_number(records, "sd", 0, DBL_MAX);
 }

@@ -17,7 +17,7 @@ struct bp_scaling {
 	size_t inputs, varying;
 	struct bp_input_map *input;
 	enum bp_transform transform;
-	double asinh_scale;
+	double transform_scale;
 	double mean, sd; /* of the transformed output; sd is 0 if that is constant */
 };
 
