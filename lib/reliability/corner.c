@@ -13,7 +13,8 @@ enum { MOST_PLANES = 48, MOST_RETREATS = 10 };
 struct bundle {
 	struct bp_search *s;
 	size_t count;
-	double *base, *alpha; /* where each plane was taken, and its normal */
+	double *base, *alpha;          /* where each plane was taken, and its normal */
+	double true_beta[MOST_PLANES]; /* before any plane is moved back */
 	double beta[MOST_PLANES], slope[MOST_PLANES], multiplier[MOST_PLANES];
 	struct bp_tangent scratch;
 };
@@ -24,7 +25,7 @@ static void store(struct bundle *b, size_t k, const struct bp_tangent *t)
 
 	bp_point_copy(d, b->base + k * d, t->u);
 	bp_point_copy(d, b->alpha + k * d, t->normal);
-	b->beta[k] = t->g / t->slope - bp_point_dot(d, t->normal, t->u);
+	b->beta[k] = b->true_beta[k] = t->g / t->slope - bp_point_dot(d, t->normal, t->u);
 	b->slope[k] = t->slope;
 }
 
@@ -68,6 +69,25 @@ static int refresh(struct bundle *b, const double *u, double near)
 		count++;
 	}
 	return count;
+}
+
+/* On a face that bends towards the origin, a plane cuts off points that do fail. Move such planes
+ * back to the nearest of those, so that the search never goes beyond it. */
+static void admit_witness(struct bundle *b)
+{
+	const struct bp_search *s = b->s;
+
+	for (size_t k = 0; k < b->count && isfinite(s->local.distance); k++)
+		b->beta[k] = fmin(b->beta[k], -bp_point_dot(s->d, b->alpha + k * s->d, s->local.u));
+}
+
+/* A plane that holds the point only since it was moved shows a jump, not a corner. */
+static bool holding_planes_are_true(const struct bundle *b, double tolerance)
+{
+	for (size_t k = 0; k < b->count; k++)
+		if (b->multiplier[k] > 0 && b->true_beta[k] - b->beta[k] > tolerance)
+			return false;
+	return true;
 }
 
 static double least_holding_slope(const struct bundle *b)
@@ -121,6 +141,7 @@ static bool cut_until_settled(struct bundle *b, struct bp_tangent *t, double *go
 	for (size_t round = 0; round < s->options.iterations; round++) {
 		const struct bp_planes planes = { b->count, s->d, b->beta, b->alpha };
 
+		admit_witness(b);
 		if (!bp_polyhedron_nearest(&planes, goal, b->multiplier))
 			return false;
 
@@ -134,7 +155,7 @@ static bool cut_until_settled(struct bundle *b, struct bp_tangent *t, double *go
 			if (refreshed > 0)
 				continue;
 			t->slope = slope;
-			return refreshed == 0 &&
+			return refreshed == 0 && holding_planes_are_true(b, 2 * near * near) &&
 			       bp_search_on_surface(s, t->g, slope, 3 * tolerance);
 		}
 
