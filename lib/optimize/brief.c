@@ -174,6 +174,8 @@ static void read_factors(struct bp_brief *brief, struct bp_args *args)
 		read_first_factor(task->domain.vars, text, factor);
 	brief->settings.first_factor = factor;
 	brief->settings.undamped = bp_args_flag(args, "undamped");
+	if (brief->settings.undamped && !task->costly && !bp_args_flag(args, "form-starts"))
+		brief->settings.form_starts = 0;
 	brief->design_command =
 		(struct bp_pipeline_spec){ .command = ours ? ours : foreign,
 					   .foreign = foreign,

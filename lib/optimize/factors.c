@@ -18,8 +18,9 @@ struct calibration {
 	bool *engaged;                  /* per watch: it has come near to governing */
 	double *u, *x, *median;         /* the design values that all modes share */
 	double *responses, *previous, *proposed;
-	size_t worsening, unmoved;
-	double last_error, last_cost;
+	size_t unmoved;    /* passes since the design last moved */
+	size_t excursions; /* new extremes of the fictitious target since the error last fell */
+	double least_error, last_cost, farthest;
 };
 
 static int bind(const struct calibration *c)
@@ -210,6 +211,19 @@ static bool next_values(struct calibration *c, bool first)
 	return true;
 }
 
+static void note_progress(struct calibration *c, size_t pass, double error)
+{
+	double fictitious = fabs(c->r->now.factor[c->r->dimension]);
+
+	if (pass == 0 || error < 0.8 * c->least_error) {
+		c->least_error = error;
+		c->excursions = 0;
+	} else if (fictitious > 1.02 * c->farthest && !c->unmoved) {
+		c->excursions++;
+	}
+	c->farthest = fmax(c->farthest, fictitious);
+}
+
 static enum bp_verdict judge(struct calibration *c, size_t pass)
 {
 	struct bp_rbdo *r = c->r;
@@ -222,9 +236,9 @@ static enum bp_verdict judge(struct calibration *c, size_t pass)
 	c->unmoved = bp_domain_distance(&r->task->domain, now->x, c->previous) < 1e-7
 			     ? c->unmoved + 1
 			     : 0;
-	c->worsening = pass > 0 && error > 1.02 * c->last_error ? c->worsening + 1 : 0;
+	note_progress(c, pass, error);
 	c->last_cost = now->values[0];
-	c->last_error = error;
+
 	if (isnan(error))
 		return BP_VERDICT_UNDEFINED;
 	/* A design that stays put above the target as the factors fall is held by something else.
@@ -239,7 +253,7 @@ static enum bp_verdict judge(struct calibration *c, size_t pass)
 		return BP_VERDICT_STOPPED;
 	if (cycling && error > tolerance)
 		return BP_VERDICT_CYCLING;
-	return c->worsening > 4 && error > 0.1 ? BP_VERDICT_DIVERGING : BP_VERDICT_UNSETTLED;
+	return c->excursions >= 4 && error > 0.3 ? BP_VERDICT_DIVERGING : BP_VERDICT_UNSETTLED;
 }
 
 static int run(struct calibration *c)

@@ -60,9 +60,13 @@ static int search(struct bp_rbdo *r, const double *design, double accuracy, stru
 	const struct bp_rbdo_settings *settings = r->settings;
 	struct bp_task_view view;
 	struct bp_function f = bp_rbdo_mode(r, design, watch->mode, &view);
+	struct bp_form_options options = settings->form;
 
+	/* The original rule knows one design point for each mode, so it must be the nearest. */
+	if (settings->undamped && r->watches == r->task->modes)
+		options.starts = settings->form_starts;
 	if (r->measure == BP_MEASURE_INDEX)
-		return bp_watch_locate(&f, &settings->form, settings->u_step, watch, r->e);
+		return bp_watch_locate(&f, &options, settings->u_step, watch, r->e);
 	return bp_watch_descend(&f, settings->u_step, bp_rbdo_radius(r, watch->mode), accuracy,
 				watch, r->e);
 }

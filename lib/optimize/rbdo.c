@@ -118,6 +118,7 @@ static int design_by_form(struct bp_rbdo *r)
 
 		r->is_kept &= met;
 		if (now->verdict == BP_VERDICT_STOPPED ||
+		    (r->settings->undamped && now->verdict != BP_VERDICT_OPTIMAL) ||
 		    (now->verdict == BP_VERDICT_INFEASIBLE && !undercut))
 			return 0;
 		if (undercut || (now->verdict != BP_VERDICT_OPTIMAL && fall_back(r, &method)))

@@ -30,7 +30,8 @@ struct bp_rbdo_settings {
 	enum bp_measure measure;
 	struct bp_solve_settings solver;
 	struct bp_form_options form;
-	size_t starts, form_starts, iterations;
+	size_t starts, iterations;
+	size_t form_starts; /* as in bp_form_options */
 	double u_step, beta_tolerance;
 	double target[BP_RBDO_INDICES]; /* NaN where there is none */
 
