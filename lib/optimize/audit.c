@@ -249,6 +249,8 @@ int bp_rbdo_audit(struct bp_rbdo *r)
 	/* A method that failed may have stumbled on a point that the design just satisfies. */
 	a.interest =
 		r->now.solution.verdict == BP_VERDICT_OPTIMAL ? -r->settings->beta_tolerance : 1;
+	if (bp_rbdo_in_series(r) && (!isnan(r->settings->target[0]) || r->task->goal.uses_risk))
+		a.interest = 1; /* farther points add to the system's probability too */
 	a.scout = bp_watch_new(&a.pool, n, 0);
 	a.post = bp_pool_doubles(&a.pool, n);
 	a.u = bp_pool_doubles(&a.pool, n * a.probes);

@@ -146,51 +146,81 @@ int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, co
 	return status;
 }
 
-/* Far out in either tail, where probabilities round to 0 or 1, the governing mode stands in. */
-static double system_index(const struct bp_rbdo *r, const double *beta, const size_t *nearest)
+bool bp_rbdo_in_series(const struct bp_rbdo *r)
 {
 	const struct bp_system *system = r->task->method->system;
-	const double *each[BP_SYSTEM_MAX_MODES];
+
+	for (size_t k = 0; k < system->cuts; k++)
+		if (system->cut[k] & (system->cut[k] - 1))
+			return false;
+	return system->modes > 1 && system->cuts == system->modes;
+}
+
+/* A series system takes the plane of every watch, so that its index does not jump when the nearest
+ * point of a mode changes. Any other takes the nearest of each mode. */
+static double system_probability(const struct bp_rbdo *r, const double *each, const size_t *nearest)
+{
+	const struct bp_system *system = r->task->method->system;
+	bool series = bp_rbdo_in_series(r);
+	size_t n = r->dimension, count = 0;
+	double *alpha = bp_alloc(r->watches * (n + 1), sizeof *alpha),
+	       *beta = alpha + r->watches * n;
+
+	for (size_t k = 0; k < (series ? r->watches : system->modes); k++) {
+		const struct bp_watch *watch = &r->watch[series ? k : nearest[k]];
+
+		if (series && !(each[k] < out_of_reach))
+			continue;
+		memcpy(alpha + count * n, watch->alpha, n * sizeof *alpha);
+		if (bp_watch_length(n, watch->alpha) == 0)
+			alpha[count * n] = 1;
+		beta[count++] = each[watch - r->watch];
+	}
+	struct bp_planes planes = { count, n, beta, alpha };
+	double pf = series ? bp_planes_probability(&planes, NULL, 0)
+			   : bp_planes_system(&planes, system->cut, system->cuts);
+
+	free(alpha);
+	return pf;
+}
+
+/* Far out in either tail, where probabilities round to 0 or 1, the governing mode stands in. */
+static double system_index(const struct bp_rbdo *r, const double *each, const size_t *nearest)
+{
+	const struct bp_system *system = r->task->method->system;
+	const double *of_mode[BP_SYSTEM_MAX_MODES];
 	double governing;
 
 	for (size_t mode = 0; mode < system->modes; mode++)
-		each[mode] = beta + mode;
-	bp_system_combine(system, 1, each, &governing);
+		of_mode[mode] = each + nearest[mode];
+	bp_system_combine(system, 1, of_mode, &governing);
 	if (system->modes == 1 || !(governing > -5 && governing < 30))
 		return governing;
-	double *alpha = bp_alloc(system->modes * r->dimension, sizeof *alpha);
-	struct bp_planes planes = { system->modes, r->dimension, beta, alpha };
+	double pf = system_probability(r, each, nearest);
 
-	for (size_t mode = 0; mode < system->modes; mode++) {
-		memcpy(alpha + mode * r->dimension, r->watch[nearest[mode]].alpha,
-		       r->dimension * sizeof *alpha);
-		if (bp_watch_length(r->dimension, alpha + mode * r->dimension) == 0)
-			alpha[mode * r->dimension] = 1;
-	}
-	double pf = bp_planes_system(&planes, system->cut, system->cuts);
-
-	free(alpha);
 	return pf > 0 ? fmax(-bp_Phiinv(fmin(pf, 1)), -6) : out_of_reach;
 }
 
-/* From an index for each watch, or those that the watches hold if `each` is NULL. */
-static void combine(const struct bp_rbdo *r, const double *each, bool corrected, bool with_system,
+/* From an index for each watch, or those that the watches hold if `given` is NULL. */
+static void combine(const struct bp_rbdo *r, const double *given, bool corrected, bool with_system,
 		    double *beta)
 {
 	size_t nearest[BP_SYSTEM_MAX_MODES] = { 0 };
+	double *each = bp_alloc(r->watches, sizeof *each);
 
 	for (size_t k = 0; k < r->watches; k++) {
 		size_t mode = r->watch[k].mode;
-		double index =
-			(each ? each[k] : r->watch[k].beta) + (corrected ? r->offset[1 + mode] : 0);
 
-		if (k == mode || index < beta[1 + mode] || isnan(beta[1 + mode])) {
-			beta[1 + mode] = index;
+		each[k] = (given ? given[k] : r->watch[k].beta) +
+			  (corrected ? r->offset[1 + mode] : 0);
+		if (k == mode || each[k] < beta[1 + mode] || isnan(beta[1 + mode])) {
+			beta[1 + mode] = each[k];
 			nearest[mode] = k;
 		}
 	}
-	beta[0] = with_system ? system_index(r, beta + 1, nearest) + (corrected ? r->offset[0] : 0)
-			      : NAN;
+	beta[0] =
+		with_system ? system_index(r, each, nearest) + (corrected ? r->offset[0] : 0) : NAN;
+	free(each);
 }
 
 void bp_rbdo_indices(const struct bp_rbdo *r, bool corrected, double *beta)

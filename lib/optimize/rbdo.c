@@ -8,7 +8,13 @@
 
 #include "base/alloc.h"
 
-enum { MOST_AUDITS = 12, EXTRA_WATCHES = 16, MOST_CORRECTIONS = 12, RESCUE_STARTS = 4 };
+enum {
+	MOST_AUDITS = 12,
+	EXTRA_WATCHES = 16,
+	MOST_CORRECTIONS = 12,
+	RESCUE_STARTS = 4,
+	LAST_RESORT_CALLS = 5000
+};
 
 static struct bp_rbdo_design new_design(struct bp_rbdo *r)
 {
@@ -71,6 +77,21 @@ static void take_kept(struct bp_rbdo *r)
 	r->fault = NULL;
 }
 
+/* As a last resort the double loop gets a budget in proportion to what has been spent. */
+static int last_resort(struct bp_rbdo *r)
+{
+	struct bp_task *task = r->task;
+	uint64_t allowed = task->most_calls, budget = LAST_RESORT_CALLS + 5 * bp_task_calls(task);
+
+	task->most_calls = budget < allowed ? budget : allowed;
+	int status = bp_rbdo_nested(r);
+
+	task->most_calls = allowed;
+	if (r->now.solution.verdict == BP_VERDICT_STOPPED && !bp_task_spent(task))
+		r->now.solution.verdict = BP_VERDICT_UNSETTLED;
+	return status;
+}
+
 static int run_method(struct bp_rbdo *r, int (*method)(struct bp_rbdo *r))
 {
 	enum bp_verdict *verdict = &r->now.solution.verdict;
@@ -97,7 +118,7 @@ static bool fall_back(struct bp_rbdo *r, int (**method)(struct bp_rbdo *r))
 		r->measure = BP_MEASURE_INDEX;
 	} else {
 		r->measure = r->settings->measure;
-		*method = bp_rbdo_nested;
+		*method = last_resort;
 	}
 	return true;
 }
@@ -121,6 +142,8 @@ static int design_by_form(struct bp_rbdo *r)
 		    (r->settings->undamped && now->verdict != BP_VERDICT_OPTIMAL) ||
 		    (now->verdict == BP_VERDICT_INFEASIBLE && !undercut))
 			return 0;
+		if (undercut && method == last_resort)
+			method = bp_rbdo_sap;
 		if (undercut || (now->verdict != BP_VERDICT_OPTIMAL && fall_back(r, &method)))
 			continue;
 		if (met || now->verdict != BP_VERDICT_OPTIMAL)

@@ -118,6 +118,8 @@ int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, co
 void bp_rbdo_values(struct bp_rbdo *r, enum bp_measure measure, const double *design,
 		    const double *responses, double *values);
 
+bool bp_rbdo_in_series(const struct bp_rbdo *r); /* several modes, any of which fails the system */
+
 /* The indices that the watches give now, with or without the offsets. */
 void bp_rbdo_indices(const struct bp_rbdo *r, bool corrected, double *beta);
 
