@@ -185,10 +185,10 @@ static int explore(struct audit *a, size_t mode)
 	struct bp_task_view view;
 	struct bp_function f = bp_rbdo_mode(r, r->now.solution.x, mode, &view);
 	double radius = fmin(r->beta[1 + mode], farthest_probe);
-	bool alone = isnan(r->settings->target[0]) && !r->task->goal.uses_risk;
+
 	int found = 0;
 
-	if (alone)
+	if (!bp_rbdo_needs_system(r))
 		radius = bp_rbdo_radius(r, mode);
 	if (!(radius > 0.1))
 		return 0;
@@ -227,7 +227,7 @@ static int audit(struct audit *a)
 	for (size_t k = r->watches; k-- > 0 && r->measure == BP_MEASURE_PERFORMANCE;)
 		if (complete(a, k) < 0)
 			return -1;
-	bp_rbdo_indices(r, false, r->beta);
+	bp_rbdo_indices(r, false, false, r->beta);
 	for (size_t mode = 0; mode < r->task->modes; mode++) {
 		int found = explore(a, mode);
 
@@ -236,7 +236,7 @@ static int audit(struct audit *a)
 		if (found)
 			enlist(a);
 	}
-	bp_rbdo_indices(r, false, r->beta);
+	bp_rbdo_indices(r, false, true, r->beta);
 	return a->undercut;
 }
 
@@ -249,7 +249,7 @@ int bp_rbdo_audit(struct bp_rbdo *r)
 	/* A method that failed may have stumbled on a point that the design just satisfies. */
 	a.interest =
 		r->now.solution.verdict == BP_VERDICT_OPTIMAL ? -r->settings->beta_tolerance : 1;
-	if (bp_rbdo_in_series(r) && (!isnan(r->settings->target[0]) || r->task->goal.uses_risk))
+	if (bp_rbdo_in_series(r) && bp_rbdo_needs_system(r))
 		a.interest = 1; /* farther points add to the system's probability too */
 	a.scout = bp_watch_new(&a.pool, n, 0);
 	a.post = bp_pool_doubles(&a.pool, n);

@@ -118,20 +118,23 @@ static int commission(struct calibration *c)
 	return converged < 0 ? -1 : 0;
 }
 
-static int measure_only(struct bp_rbdo *r, const void *unused, size_t count, const double *design,
+static int measure_only(struct bp_rbdo *r, const void *unused, size_t count, const double *designs,
 			double *responses)
 {
 	(void)unused;
-	(void)count;
-	for (size_t k = 0; k < r->watches; k++)
-		responses[r->measures + k] = INFINITY;
-	return bp_task_measure(r->task, 1, design, responses, r->e);
+	for (size_t i = 0; i < count; i++, responses += bp_rbdo_responses(r)) {
+		for (size_t k = 0; k < r->watches; k++)
+			responses[r->measures + k] = INFINITY;
+		if (bp_task_measure(r->task, 1, designs + i * r->size, responses, r->e) < 0)
+			return -1;
+	}
+	return 0;
 }
 
 static int design(struct calibration *c, bool first)
 {
 	struct bp_rbdo *r = c->r;
-	struct bp_responder goal = { BP_MEASURE_PERFORMANCE, measure_only, .singly = true };
+	struct bp_responder goal = { BP_MEASURE_PERFORMANCE, measure_only };
 
 	memcpy(c->previous, r->now.solution.x, r->size * sizeof *c->previous);
 	r->watched = false;

@@ -4,17 +4,20 @@
 
 #include "optimize/rbdo.h"
 
-static int analyse(struct bp_rbdo *r, const void *unused, size_t count, const double *design,
+static int analyse(struct bp_rbdo *r, const void *unused, size_t count, const double *designs,
 		   double *responses)
 {
 	(void)unused;
-	(void)count;
-	return bp_rbdo_respond(r, design, 1e-7, true, responses);
+	for (size_t k = 0; k < count; k++)
+		if (bp_rbdo_respond(r, designs + k * r->size, 1e-7, true,
+				    responses + k * bp_rbdo_responses(r)) < 0)
+			return -1;
+	return 0;
 }
 
 int bp_rbdo_nested(struct bp_rbdo *r)
 {
-	struct bp_responder responder = { r->measure, analyse, .singly = true, .traced = true };
+	struct bp_responder responder = { r->measure, analyse, .traced = true };
 	struct bp_solve_settings settings = r->settings->solver;
 
 	/* Differences of searches need a wider step than differences of the model. */

@@ -61,8 +61,13 @@ static void set_indices(struct bp_rbdo *r, size_t index)
 	bp_method_set(m, bp_Phi(-r->beta[index]), "pf%s%s", form, suffix);
 	bp_method_set(m, r->beta[index], "beta%s%s", form, suffix);
 	if (settings->cov > 0) {
-		bp_method_set(m, r->sampled[index].pf, "pf%s%s", sampled, suffix);
-		bp_method_set(m, -bp_Phiinv(r->sampled[index].pf), "beta%s%s", sampled, suffix);
+		/* A mode too remote to be sampled has no correction. */
+		double pf = settings->correct && isnan(r->sampled[index].pf)
+				    ? bp_Phi(-r->beta[index])
+				    : r->sampled[index].pf;
+
+		bp_method_set(m, pf, "pf%s%s", sampled, suffix);
+		bp_method_set(m, -bp_Phiinv(pf), "beta%s%s", sampled, suffix);
 	}
 	free(suffix);
 }
@@ -121,7 +126,7 @@ static void report_design(struct bp_rbdo *r)
 	struct bp_strings active = { 0 };
 	double *measures = bp_pool_doubles(&r->pool, r->measures), beta[BP_RBDO_INDICES];
 
-	bp_rbdo_indices(r, true, beta);
+	bp_rbdo_indices(r, true, true, beta);
 	bp_must(bp_task_measure(task, 1, now->x, measures, r->e), r->e);
 	bp_task_goal(task, now->x, measures, beta, now->values);
 	for (size_t index = 0; index <= task->modes; index++) {

@@ -3,11 +3,9 @@
 #include <string.h>
 
 #include "base/alloc.h"
-#include "numeric/normal.h"
-#include "optimize/rbdo.h"
-#include "reliability/planes.h"
 
-static const double out_of_reach = 40; /* an infinite index, as a response */
+#include "optimize/rbdo.h"
+
 static const double same_point = 0.98; /* cosine between two directions */
 static const double requirement_tolerance = 1e-4;
 
@@ -18,7 +16,7 @@ struct program {
 
 size_t bp_rbdo_responses(const struct bp_rbdo *r)
 {
-	return r->measures + r->watches;
+	return r->measures + r->watches + 1;
 }
 
 size_t bp_rbdo_constraints(const struct bp_rbdo *r)
@@ -108,10 +106,11 @@ int bp_rbdo_respond(struct bp_rbdo *r, const double *design, double accuracy, bo
 		memcpy(posts + k * r->dimension, watch->u, r->dimension * sizeof *posts);
 		status = search(r, design, accuracy, watch);
 		responses[r->measures + k] = r->measure != BP_MEASURE_INDEX ? watch->performance
-					     : isinf(watch->beta)           ? out_of_reach
+					     : isinf(watch->beta)           ? BP_RBDO_OUT_OF_REACH
 									    : watch->beta;
 	}
 	keep_apart(r, posts);
+	responses[r->measures + r->watches] = bp_rbdo_dependence(r, responses + r->measures);
 	free(posts);
 	return status < 0 ? -1 : bp_task_measure(r->task, 1, design, responses, r->e);
 }
@@ -137,6 +136,7 @@ int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, co
 			     : bp_task_measure(r->task, count, designs, measures, r->e);
 
 	for (size_t i = 0; i < count; i++) {
+		responses[i * width + width - 1] = 0;
 		memcpy(responses + i * width, measures + i * r->measures, r->measures * sizeof *g);
 		for (size_t k = 0; k < r->watches; k++)
 			responses[i * width + r->measures + k] =
@@ -144,111 +144,6 @@ int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, co
 	}
 	bp_pool_release(&pool);
 	return status;
-}
-
-bool bp_rbdo_in_series(const struct bp_rbdo *r)
-{
-	const struct bp_system *system = r->task->method->system;
-
-	for (size_t k = 0; k < system->cuts; k++)
-		if (system->cut[k] & (system->cut[k] - 1))
-			return false;
-	return system->modes > 1 && system->cuts == system->modes;
-}
-
-/* A series system takes the plane of every watch, so that its index does not jump when the nearest
- * point of a mode changes. Any other takes the nearest of each mode. */
-static double system_probability(const struct bp_rbdo *r, const double *each, const size_t *nearest)
-{
-	const struct bp_system *system = r->task->method->system;
-	bool series = bp_rbdo_in_series(r);
-	size_t n = r->dimension, count = 0;
-	double *alpha = bp_alloc(r->watches * (n + 1), sizeof *alpha),
-	       *beta = alpha + r->watches * n;
-
-	for (size_t k = 0; k < (series ? r->watches : system->modes); k++) {
-		const struct bp_watch *watch = &r->watch[series ? k : nearest[k]];
-
-		if (series && !(each[k] < out_of_reach))
-			continue;
-		memcpy(alpha + count * n, watch->alpha, n * sizeof *alpha);
-		if (bp_watch_length(n, watch->alpha) == 0)
-			alpha[count * n] = 1;
-		beta[count++] = each[watch - r->watch];
-	}
-	struct bp_planes planes = { count, n, beta, alpha };
-	double pf = series ? bp_planes_probability(&planes, NULL, 0)
-			   : bp_planes_system(&planes, system->cut, system->cuts);
-
-	free(alpha);
-	return pf;
-}
-
-/* Far out in either tail, where probabilities round to 0 or 1, the governing mode stands in. */
-static double system_index(const struct bp_rbdo *r, const double *each, const size_t *nearest)
-{
-	const struct bp_system *system = r->task->method->system;
-	const double *of_mode[BP_SYSTEM_MAX_MODES];
-	double governing;
-
-	for (size_t mode = 0; mode < system->modes; mode++)
-		of_mode[mode] = each + nearest[mode];
-	bp_system_combine(system, 1, of_mode, &governing);
-	if (system->modes == 1 || !(governing > -5 && governing < 30))
-		return governing;
-	double pf = system_probability(r, each, nearest);
-
-	return pf > 0 ? fmax(-bp_Phiinv(fmin(pf, 1)), -6) : out_of_reach;
-}
-
-/* From an index for each watch, or those that the watches hold if `given` is NULL. */
-static void combine(const struct bp_rbdo *r, const double *given, bool corrected, bool with_system,
-		    double *beta)
-{
-	size_t nearest[BP_SYSTEM_MAX_MODES] = { 0 };
-	double *each = bp_alloc(r->watches, sizeof *each);
-
-	for (size_t k = 0; k < r->watches; k++) {
-		size_t mode = r->watch[k].mode;
-
-		each[k] = (given ? given[k] : r->watch[k].beta) +
-			  (corrected ? r->offset[1 + mode] : 0);
-		if (k == mode || each[k] < beta[1 + mode] || isnan(beta[1 + mode])) {
-			beta[1 + mode] = each[k];
-			nearest[mode] = k;
-		}
-	}
-	beta[0] =
-		with_system ? system_index(r, each, nearest) + (corrected ? r->offset[0] : 0) : NAN;
-	free(each);
-}
-
-void bp_rbdo_indices(const struct bp_rbdo *r, bool corrected, double *beta)
-{
-	combine(r, NULL, corrected, true, beta);
-}
-
-double bp_rbdo_margin(const struct bp_rbdo *r, size_t *index)
-{
-	const double *target = r->settings->target;
-	double beta[BP_RBDO_INDICES] = { 0 }, least = INFINITY;
-
-	combine(r, NULL, true, !isnan(target[0]), beta);
-	for (size_t k = 0; k <= r->task->modes && !isnan(least); k++) {
-		double margin = beta[k] - target[k];
-
-		/* A mode with no design point may still be known to hold at the target's distance.
-		 */
-		if (k > 0 && isnan(margin) && r->measure == BP_MEASURE_PERFORMANCE &&
-		    r->watch[k - 1].regular && r->watch[k - 1].performance > 0)
-			continue;
-		if (isnan(target[k]) || margin >= least)
-			continue;
-		least = margin;
-		if (index)
-			*index = k;
-	}
-	return least;
 }
 
 void bp_rbdo_values(struct bp_rbdo *r, enum bp_measure measure, const double *design,
@@ -259,7 +154,7 @@ void bp_rbdo_values(struct bp_rbdo *r, enum bp_measure measure, const double *de
 	bool indices = measure == BP_MEASURE_INDEX, system = indices && !isnan(target[0]);
 
 	if (indices)
-		combine(r, each, true, system || r->task->goal.uses_risk, beta);
+		bp_rbdo_indices_from(r, each, beta);
 	bp_task_goal(r->task, design, responses, indices ? beta : NULL, values);
 	for (size_t k = 0; k < r->watches; k++) {
 		double radius = bp_rbdo_radius(r, r->watch[k].mode);
@@ -277,19 +172,14 @@ static int evaluate(void *context, size_t count, const double *x, double *values
 	const struct program *program = context;
 	const struct bp_responder *responder = program->responder;
 	struct bp_rbdo *r = program->r;
-	size_t width = bp_rbdo_responses(r), batch = responder->singly ? 1 : count;
-	double *responses = bp_alloc(batch * width, sizeof *responses);
-	int status = 0;
+	size_t width = bp_rbdo_responses(r);
+	double *responses = bp_alloc(count * width, sizeof *responses);
+	int status = responder->respond(r, responder->context, count, x, responses);
 
 	(void)e;
-	for (size_t k = 0; k < count && status == 0; k++) {
-		if (k % batch == 0)
-			status = responder->respond(r, responder->context, batch, x + k * r->size,
-						    responses);
-		bp_rbdo_values(r, responder->measure, x + k * r->size,
-			       responses + k % batch * width,
+	for (size_t k = 0; k < count && status == 0; k++)
+		bp_rbdo_values(r, responder->measure, x + k * r->size, responses + k * width,
 			       values + k * (1 + bp_rbdo_constraints(r)));
-	}
 	free(responses);
 	return status < 0 ? -1 : bp_task_spent(r->task);
 }
@@ -299,7 +189,7 @@ static void trace(struct bp_rbdo *r, const double *design, double objective, dou
 	size_t modes = r->task->modes, factors = r->settings->first_factor ? r->dimension + 1 : 0;
 	double *extra = bp_alloc(1 + modes + factors, sizeof *extra);
 
-	combine(r, NULL, true, false, extra);
+	bp_rbdo_indices(r, true, false, extra);
 	memcpy(extra + 1 + modes, r->now.factor, factors * sizeof *extra);
 	bp_task_trace(r->task, design, objective, violation, modes + factors, extra + 1);
 	free(extra);

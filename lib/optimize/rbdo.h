@@ -1,9 +1,10 @@
 /* rbdo.h: reliability-based design: the state of one attempt, and what the methods share.
  *
  * The costly things known of a design are its "responses": the measures of the goal, then one
- * value for each watch. Every method minimises the same function of design and responses, whose
- * constraints are the requirements, then one for each watch, then the system's. The methods
- * differ in how they come by the responses. Calls return -1 on errors, explained in r->e. */
+ * value for each watch, then the dependence of the modes. Every method minimises the same function
+ * of design and responses, whose constraints are the requirements, then one for each watch, then
+ * the system's. The methods differ in how they come by the responses. Calls return -1 on errors,
+ * explained in r->e. */
 #ifndef BP_OPTIMIZE_RBDO_H
 #define BP_OPTIMIZE_RBDO_H
 
@@ -14,6 +15,8 @@
 #include "reliability/simulate.h"
 
 enum { BP_RBDO_INDICES = 1 + BP_SYSTEM_MAX_MODES }; /* the system's, then each mode's */
+
+#define BP_RBDO_OUT_OF_REACH 40.0 /* an infinite index, as a response */
 
 /* What a watch responds with. */
 enum bp_measure {
@@ -89,7 +92,6 @@ struct bp_responder {
 	int (*respond)(struct bp_rbdo *r, const void *context, size_t count, const double *designs,
 		       double *responses);
 	const void *context;
-	bool singly; /* it moves the watches, so each design is finished before the next */
 	bool traced; /* the optimiser's iterates are the method's */
 };
 
@@ -114,17 +116,9 @@ int bp_rbdo_respond(struct bp_rbdo *r, const double *design, double accuracy, bo
 int bp_rbdo_respond_held(struct bp_rbdo *r, const void *unused, size_t count, const double *designs,
 			 double *responses);
 
-/* Objective and constraints. The system's index uses the present directions of the watches. */
+/* Objective and constraints. */
 void bp_rbdo_values(struct bp_rbdo *r, enum bp_measure measure, const double *design,
 		    const double *responses, double *values);
-
-bool bp_rbdo_in_series(const struct bp_rbdo *r); /* several modes, any of which fails the system */
-
-/* The indices that the watches give now, with or without the offsets. */
-void bp_rbdo_indices(const struct bp_rbdo *r, bool corrected, double *beta);
-
-/* The least excess of those over their targets, and whose it is. Infinite with no target. */
-double bp_rbdo_margin(const struct bp_rbdo *r, size_t *index);
 
 /* Minimises from solution->x within `box`, or the bounds if that is NULL; or only assesses it. */
 int bp_rbdo_minimise(struct bp_rbdo *r, const struct bp_responder *responder,
@@ -142,6 +136,23 @@ bool bp_rbdo_acceptable(const struct bp_rbdo *r);
 
 /* Traces r->now, and keeps it if it is the best so far. Returns whether the method is cycling. */
 bool bp_rbdo_record(struct bp_rbdo *r);
+
+/* ---- indices.c. `beta` has BP_RBDO_INDICES entries, and `each` an index for each watch. ---- */
+
+bool bp_rbdo_in_series(const struct bp_rbdo *r); /* several modes, any of which fails the system */
+bool bp_rbdo_needs_system(const struct bp_rbdo *r); /* for a target or in an expression */
+
+/* How much the system's index owes to the dependence between the watches' present directions. */
+double bp_rbdo_dependence(const struct bp_rbdo *r, const double *each);
+
+/* The indices, with their offsets, that follow from `each` and the dependence after it. */
+void bp_rbdo_indices_from(const struct bp_rbdo *r, const double *each, double *beta);
+
+/* The indices that the watches hold now. */
+void bp_rbdo_indices(const struct bp_rbdo *r, bool corrected, bool with_system, double *beta);
+
+/* The least excess of those over their targets, and whose it is. Infinite with no target. */
+double bp_rbdo_margin(const struct bp_rbdo *r, size_t *index);
 
 /* ---- audit.c ---- */
 

@@ -83,11 +83,11 @@ bool bp_rbdo_correct(struct bp_rbdo *r)
 	double before[BP_RBDO_INDICES], after[BP_RBDO_INDICES];
 	bool settled = true;
 
-	bp_rbdo_indices(r, true, before);
+	bp_rbdo_indices(r, true, true, before);
 	for (size_t index = 1; index <= r->task->modes; index++)
 		settled &= refit(r, index, before[index]);
 	/* The system is judged by what it promised, and takes up what the modes do not explain. */
-	bp_rbdo_indices(r, true, after);
+	bp_rbdo_indices(r, true, true, after);
 	r->offset[0] += isfinite(before[0] - after[0]) ? before[0] - after[0] : 0;
 	return refit(r, 0, before[0]) && settled;
 }

@@ -24,35 +24,65 @@ struct sap {
 	double *old_centre, *old_slope, *surprise;
 };
 
+/* The responses at the centre's neighbours and, last, at the centre, with the watches held. A
+ * second pass turns round where a value was missing; the model remembers the rest. */
+static int visit_neighbours(struct sap *s)
+{
+	struct bp_rbdo *r = s->r;
+	const struct bp_domain *domain = &r->task->domain;
+	const double *centre = s->model.centre;
+	size_t size = r->size, count = s->model.count;
+	bool missing = false;
+
+	for (size_t i = 0; i <= size; i++)
+		memcpy(s->designs + i * size, centre, size * sizeof *centre);
+	for (size_t i = 0; i < size; i++)
+		s->designs[i * size + i] = bp_coordinate_beside(
+			&domain->coordinate[i], centre[i],
+			r->settings->solver.step * bp_domain_unit(domain, centre, i));
+	if (bp_rbdo_respond_held(r, NULL, size + 1, s->designs, s->held) < 0)
+		return -1;
+	for (size_t i = 0; i < size; i++)
+		for (size_t k = 0; k < count; k++)
+			if (isnan(s->held[i * count + k])) {
+				s->designs[i * size + i] = bp_coordinate_clamp(
+					&domain->coordinate[i],
+					2 * centre[i] - s->designs[i * size + i]);
+				missing = true;
+				break;
+			}
+	return missing ? bp_rbdo_respond_held(r, NULL, size + 1, s->designs, s->held) : 0;
+}
+
+/* The slope of the dependence in variable i as the indices move and the directions stay. */
+static double dependence_slope(struct sap *s, size_t i)
+{
+	const struct bp_rbdo *r = s->r;
+	const double *each = s->model.value + r->measures,
+		     *slope = s->model.slope + r->measures * r->size + i;
+	double steepest = 0, difference = 0;
+
+	for (size_t k = 0; k < r->watches; k++)
+		steepest = fmax(steepest, fabs(slope[k * r->size]));
+	double step = 0.02 / steepest;
+
+	for (int side = -1; side <= 1 && steepest > 0; side += 2) {
+		for (size_t k = 0; k < r->watches; k++)
+			s->responses[k] = each[k] + side * step * slope[k * r->size];
+		difference += side * bp_rbdo_dependence(r, s->responses);
+	}
+	return isfinite(difference) ? difference / (2 * step) : 0;
+}
+
 static int differentiate(struct sap *s)
 {
 	struct bp_rbdo *r = s->r;
 	struct bp_approximation *model = &s->model;
-	const struct bp_domain *domain = &r->task->domain;
 	size_t size = r->size, count = model->count;
 
-	for (size_t i = 0; i <= size; i++)
-		memcpy(s->designs + i * size, model->centre, size * sizeof *s->designs);
-	/* The second pass turns round where a value was missing; the rest is remembered. */
-	for (int side = 1, missing = 1; side >= -1 && missing; side -= 2) {
-		for (size_t i = 0; i < size; i++) {
-			double step =
-				r->settings->solver.step * bp_domain_unit(domain, model->centre, i);
-			bool turn = side > 0;
-
-			for (size_t k = 0; k < count; k++)
-				turn |= isnan(s->held[i * count + k]);
-			if (turn)
-				s->designs[i * size + i] = bp_coordinate_beside(
-					&domain->coordinate[i], model->centre[i], side * step);
-		}
-		if (bp_rbdo_respond_held(r, NULL, size + 1, s->designs, s->held) < 0)
-			return -1;
-		missing = 0;
-		for (size_t k = 0; k < size * count; k++)
-			missing |= isnan(s->held[k]);
-	}
-	for (size_t k = 0; k < count; k++) {
+	if (visit_neighbours(s) < 0)
+		return -1;
+	for (size_t k = 0; k + 1 < count; k++) {
 		const struct bp_watch *watch = k < r->measures ? NULL : &r->watch[k - r->measures];
 		double scale = !watch || r->measure != BP_MEASURE_INDEX ? 1
 			       : isinf(watch->beta)                     ? 0
@@ -66,6 +96,8 @@ static int differentiate(struct sap *s)
 			model->slope[k * size + i] = isfinite(slope) ? slope : 0;
 		}
 	}
+	for (size_t i = 0; i < size; i++)
+		model->slope[(count - 1) * size + i] = dependence_slope(s, i);
 	return 0;
 }
 
@@ -183,10 +215,13 @@ static int try_step(struct sap *s, struct gain promised, double accuracy, double
 		return -1;
 	/* The model holds the directions of the modes fixed, and is judged on those terms. */
 	struct bp_watch *moved = r->watch;
+	double *dependence = s->responses + s->model.count - 1, true_dependence = *dependence;
 
 	r->watch = s->saved;
-	bp_rbdo_values(r, r->measure, s->step.x, s->responses, s->values);
+	*dependence = bp_rbdo_dependence(r, s->responses + r->measures);
 	r->watch = moved;
+	bp_rbdo_values(r, r->measure, s->step.x, s->responses, s->values);
+	*dependence = true_dependence;
 	*delivered = merit(s, gain_of(s, s->values)) / merit(s, promised);
 	return 0;
 }
