@@ -157,20 +157,21 @@ const struct bp_mesh_group *bp_mesh_find_group(const struct bp_mesh *mesh, const
 	return g < mesh->groups ? &mesh->group[g] : NULL;
 }
 
-int bp_mesh_add_to_group(struct bp_mesh *mesh, const char *name, size_t element, struct bp_error *e)
+int bp_mesh_add_to_group(struct bp_mesh *mesh, const char *group, size_t element,
+			 struct bp_error *e)
 {
-	const size_t g = group_index(mesh, name);
+	const size_t g = group_index(mesh, group);
 
 	if (g >= MAX_GROUPS)
 		return bp_fail(e, "more than %d groups", MAX_GROUPS);
 	if (g == mesh->groups) {
 		mesh->group = bp_grow(mesh->group, g, sizeof *mesh->group);
-		mesh->group[mesh->groups++].name = bp_strdup(name);
+		mesh->group[mesh->groups++].name = bp_strdup(group);
 	}
-	struct bp_mesh_group *group = &mesh->group[g];
+	struct bp_mesh_group *list = &mesh->group[g];
 
-	group->element = bp_grow(group->element, group->count, sizeof *group->element);
-	group->element[group->count++] = element;
+	list->element = bp_grow(list->element, list->count, sizeof *list->element);
+	list->element[list->count++] = element;
 	mesh->store->last_group = g;
 	return 0;
 }

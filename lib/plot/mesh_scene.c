@@ -143,7 +143,7 @@ static void frame(struct canvas *c)
 		c->low[k] -= margin;
 		c->high[k] += margin;
 	}
-	c->pen = size / 1100;
+	c->pen = size / 800;
 	c->f->height = fmin(c->f->width, 3 + 0.75 * c->f->width * (c->high[UP] - c->low[UP]) /
 							 (c->high[RIGHT] - c->low[RIGHT]));
 	bp_text_printf(script, "set xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n",

@@ -176,8 +176,9 @@ field-%.bps: field-%.variables $(FIELD_BEAM) SAMPLES.setting
 	bp-calc 'beam = "field-$*"' | bp-cat -c beam,s,resin,E1,q -o $@
 
 realisations-%.svg: field-%.bps
-	bp-cat -n 5 -c s,resin $< | bp-calc "strip = [$$(seq -s, 24)]" | bp-cat --to-rows strip,resin | \
-	bp-plot line -x strip -y resin --by s --yrange 10,45 --size 15,7 --title 'Length $* mm' \
+	bp-cat -n 5 -c resin $< | bp-cat --paste <($(call column,beam,1 2 3 4 5)) | \
+	bp-calc "strip = [$$(seq -s, 24)]" | bp-cat --to-rows strip,resin | \
+	bp-plot line -x strip -y resin --by beam --yrange 10,45 --size 15,7 --title 'Length $* mm' \
 		--xlabel 'strip: top flange 1-6, web 7-18, bottom flange 19-24' -o $@
 
 realisations.tsv: $(FIELDS:%=%.bps)

@@ -14,7 +14,7 @@ ramp() {
 	ramp
 	bp-plot field --field thickness --edges no --script plate.vtu >script
 	grep -q 'set cbrange \[0.5:1.5\]' script
-	same "$(awk 'NF == 3 && $3 + 0 > 0 { printf "%06x\n", $3 }' script | uniq)" '440154\nfde725'
+	same "$(awk '/^[-0-9]/ && $3 > 0 { printf "%06x\n", $3 }' script | uniq)" '440154\nfde725'
 }
 
 @test "a deformed shape is magnified as asked" {

@@ -125,6 +125,41 @@ patch8() {
 	done
 }
 
+@test "Raasch's hook: flat facets of a thick curved wall do not hinge" {
+	bp-mesh plate width=9 height=20 divisions=72,12 -o hook.msh
+	solve <<-'EOF'
+		mesh hook.msh
+		map z=y x=if(x<=1, 14*sin(x*pi/3), 60*sin(pi/3)-46*sin(pi/3-(x-1)*5*pi/48)) \
+		    y=if(x<=1, 14-14*cos(x*pi/3), 46*cos(pi/3-(x-1)*5*pi/48)-16)
+		material m elastic E=3300 nu=0.35
+		section plate shell material=m thickness=2
+		fix left ux uy uz rx ry rz
+		line-load right fz=1/20
+		output w = mean(uz(right))
+	EOF
+	is w 5.02 0.015
+}
+
+@test "pinched hemisphere: a thin doubly curved wall does not lock" {
+	for element in quad4 quad8; do
+		bp-mesh plate width=90 height=72 divisions=8,8 element=$element -o quarter.msh
+		solve <<-'EOF'
+			mesh quarter.msh
+			map x=10*cos(x*pi/180)*cos(y*pi/180) y=10*sin(x*pi/180)*cos(y*pi/180) z=10*sin(y*pi/180)
+			material m elastic E=6.825e7 nu=0.3
+			section plate shell material=m thickness=0.04 axis=0,0,1
+			nodes side where near(x,90) && near(y,0)
+			fix left uy rx rz
+			fix right ux ry rz
+			fix 1 uz
+			load 1 fx=1
+			load side fy=-1
+			output w = ux(1)
+		EOF
+		is w 0.094 0.02
+	done
+}
+
 @test "pinched cylinder" {
 	bp-mesh panel radius=300 angle=90 from=0 length=300 divisions=12,12 element=quad8 -o eighth.msh
 	solve <<-'EOF'

@@ -180,18 +180,19 @@ static void relieve_shear(struct kinematics *motion)
 }
 
 /* A penalty after Hughes and Brezzi (1989). It is kept weak, so that holding the rotation about
- * the normal does not clamp a wall in its plane. A warped element turns bending moment into
- * drilling moment, and needs enough of it to pass that on. */
+ * the normal does not clamp a wall in its plane. But facets of a curved surface hand part of their
+ * moments on as drilling moments, and would hinge unless the penalty is well above (t/R)^2. The
+ * factor suits both the thick Raasch hook and the thin pinched hemisphere, which too much locks. */
 static void add_drilling(struct kinematics *motion, double penalty)
 {
 	const struct bp_shell_surface *surface = &motion->shell->surface;
-	const double warp = surface->twist * motion->wall->thickness;
+	const double thickness_ratio = surface->curvature * motion->wall->thickness;
+	const double share = penalty + fmin(1, 300 * thickness_ratio * thickness_ratio);
 	struct bp_shell_point point[BP_SHELL_DRILL_POINTS];
 	const size_t points = bp_shell_points(surface, true, point);
 
 	for (size_t p = 0; p < points; p++) {
-		motion->drill_stiffness[p] = (penalty + fmin(1, 1000 * warp * warp)) *
-					     motion->wall->in_plane_shear * point[p].area;
+		motion->drill_stiffness[p] = share * motion->wall->in_plane_shear * point[p].area;
 		for (size_t i = 0; i < surface->nodes; i++) {
 			struct gradient slip = { 0 };
 			double freedoms[BP_FE_FREEDOMS];

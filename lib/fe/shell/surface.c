@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "fe/shell/neighbours.h"
 #include "fe/shell/wall.h"
 #include "mesh/vector.h"
 
@@ -122,8 +123,8 @@ size_t bp_shell_points(const struct bp_shell_surface *surface, bool full,
 }
 
 /* Three or four nodes: the element lies in the plane through its centre. */
-static void flatten(struct bp_shell_surface *surface, const struct bp_shell_point *centre,
-		    double jacobian)
+static void flatten(const struct bp_fe_element *element, struct bp_shell_surface *surface,
+		    const struct bp_shell_point *centre, double jacobian)
 {
 	for (size_t i = 0; i < surface->nodes; i++) {
 		double spoke[3];
@@ -132,7 +133,8 @@ static void flatten(struct bp_shell_surface *surface, const struct bp_shell_poin
 		memcpy(surface->normal[i], centre->frame[2], sizeof surface->normal[i]);
 		surface->link[i] = bp_dot3(spoke, centre->frame[2]);
 	}
-	surface->twist = fabs(surface->link[0]) / jacobian;
+	surface->curvature = fmax(fabs(surface->link[0]) / jacobian,
+				  bp_shell_faceted_curvature(element, centre->frame[2]));
 }
 
 static void find_normals(struct bp_shell_surface *surface, const struct bp_shell_point *centre,
@@ -219,7 +221,7 @@ int bp_shell_make_surface(const struct bp_fe_element *element, struct bp_shell_s
 	if (surface->cell == BP_QUAD8)
 		find_normals(surface, &centre, jacobian);
 	else
-		flatten(surface, &centre, jacobian);
+		flatten(element, surface, &centre, jacobian);
 	const double offset = find_offset(element, centre.frame[2]);
 
 	for (size_t i = 0; i < surface->nodes; i++) {

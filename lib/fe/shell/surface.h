@@ -17,8 +17,8 @@ struct bp_shell_surface {
 	double xyz[BP_CELL_MAX_NODES][3]; /* from the element's first node */
 	double normal[BP_CELL_MAX_NODES][3];
 	double link[BP_CELL_MAX_NODES];
-	double axis[3]; /* its projection is material axis 1 */
-	double twist;   /* of a warped four-node element: radians per unit length */
+	double axis[3];   /* its projection is material axis 1 */
+	double curvature; /* of the surface that a flat element stands for, twist included */
 };
 
 struct bp_shell_point {

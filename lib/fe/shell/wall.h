@@ -54,6 +54,7 @@ struct bp_shell_section {
 	struct bp_shell_layer *layer; /* from the bottom up */
 	bool directional;             /* some layer is orthotropic */
 	const char *flipped;          /* a warning, if neighbours' normals are opposed */
+	const struct bp_shell_neighbours *neighbours; /* by index in the model */
 };
 
 /* An element's `property`: the wall on one row. */
