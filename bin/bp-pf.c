@@ -1,4 +1,6 @@
 /* bp-pf: the probability of failure from a stream of samples. */
+#include <string.h>
+
 #include "base/cli.h"
 #include "base/words.h"
 #include "filter/bind.h"
@@ -47,6 +49,14 @@ static struct bp_system *read_system(struct bp_args *args)
 	return system;
 }
 
+static bool may_repeat_rows(const struct bp_header *input)
+{
+	const char *how = bp_header_get(input, BP_ATTRIBUTE_REARRANGED);
+
+	return bp_header_get(input, BP_ATTRIBUTE_SWEEP) ||
+	       (how && (strcmp(how, "cross-joined") == 0 || strcmp(how, "reshaped") == 0));
+}
+
 static void follow_design(struct bp_args *args, const struct bp_header *input, bool grouped,
 			  struct bp_count_rules *rules)
 {
@@ -63,9 +73,10 @@ static void follow_design(struct bp_args *args, const struct bp_header *input, b
 		       name);
 	if (method->flags & BP_DESIGN_BIASED)
 		bp_warn("a %s design pushes rows apart, which biases pf; use lhs or sobol", name);
-	if (!grouped && bp_header_get(input, BP_ATTRIBUTE_SWEEP))
-		bp_warn("the rows repeat one sample for each row of parameters; without --by they "
-			"are pooled, and the interval is too narrow if there were several");
+	if (!grouped && may_repeat_rows(input))
+		bp_warn("rows were repeated by a sweep, join or reshaping; without --by they count "
+			"as "
+			"independent, and the interval may be too narrow");
 	rules->twinned =
 		method->class == BP_DESIGN_PAIRED && bp_header_get(input, BP_ATTRIBUTE_REARRANGED);
 	rules->paired = method->class == BP_DESIGN_PAIRED && !rules->twinned;

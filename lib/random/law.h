@@ -16,6 +16,7 @@ enum bp_parameter_flag {
 
 struct bp_law_parameter {
 	const char *name, *alias;
+	const char *reciprocal; /* a key that gives 1 over it instead, or NULL */
 	unsigned flags;
 	double fallback;
 };

@@ -348,7 +348,10 @@ const struct bp_law bp_law_weibull = {
 
 const struct bp_law bp_law_exponential = {
 	.name = "exponential",
-	.parameter = { { .name = "rate", .alias = "lambda", .flags = BP_POSITIVE },
+	.parameter = { { .name = "rate",
+			 .alias = "lambda",
+			 .reciprocal = "scale",
+			 .flags = BP_POSITIVE },
 		       { .name = "location", .flags = BP_OPTIONAL | BP_KEPT } },
 	.mean_suffices = true,
 	.from_moments = exponential_from_moments,

@@ -63,7 +63,7 @@ static double gamma_log_density(const double *par, double x)
 
 const struct bp_law bp_law_gamma = {
 	.name = "gamma",
-	.parameter = { { .name = "scale", .flags = BP_POSITIVE },
+	.parameter = { { .name = "scale", .reciprocal = "rate", .flags = BP_POSITIVE },
 		       { .name = "location", .flags = BP_OPTIONAL | BP_KEPT },
 		       { .name = "shape", .flags = BP_POSITIVE } },
 	.iterative = true,

@@ -249,8 +249,10 @@ static int settle(const struct bp_points_spec *spec, bool from_mesh, struct bp_p
 static int read_bytes(const struct bp_points_spec *spec, const char *name, const char *bytes,
 		      size_t length, struct bp_points *p, struct bp_error *e)
 {
-	const bool is_mesh = bp_mesh_is_msh(bytes, length) || bp_has_extension(name, ".msh.gz");
-	struct bp_mesh *mesh = is_mesh ? bp_mesh_parse(name, bytes, length, e) : NULL;
+	const bool named = bp_mesh_is_msh(bytes, length) || bp_has_extension(name, ".msh.gz");
+	const bool gzipped = strncmp(bytes, "\037\213", 2) == 0; /* a mesh or a table */
+	struct bp_mesh *mesh = named || gzipped ? bp_mesh_parse(name, bytes, length, e) : NULL;
+	const bool is_mesh = named || mesh;
 	struct bp_reader *reader =
 		is_mesh ? NULL : bp_reader_from_memory(bytes, length, name, spec->read, e);
 	struct bp_table *table = reader ? bp_table_read(reader, e) : NULL;

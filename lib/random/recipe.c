@@ -45,22 +45,37 @@ static size_t key_count(const struct bp_recipe *r)
 	return r->law ? OWN + bp_law_parameter_count(r->law) : MEAN;
 }
 
+/* A parameter of the family, under whichever of its names the line uses. */
+static int read_parameter(const struct bp_law_parameter *p, struct bp_line *line,
+			  const struct bp_scope *scope, struct bp_expr **expr, struct bp_error *e)
+{
+	const char *const names[] = { p->name, p->alias, p->reciprocal }, *name = NULL;
+
+	for (size_t k = 0; k < BP_COUNT(names); k++) {
+		if (!names[k] || !bp_line_get(line, names[k]))
+			continue;
+		if (name)
+			return bp_line_fail(line, e, "give %s= or %s=, not both", name, names[k]);
+		name = names[k];
+	}
+	if (!name || name != p->reciprocal)
+		return name ? bp_line_expr(line, name, scope, expr, e) : 0;
+
+	char *inverse = bp_format("1/(%s)", bp_line_get(line, name));
+
+	*expr = bp_line_compile(line, inverse, scope, e);
+	free(inverse);
+	return *expr ? 1 : -1;
+}
+
 static int read_keys(struct bp_recipe *r, struct bp_line *line, const struct bp_scope *scope,
 		     struct bp_error *e)
 {
-	for (size_t k = 0; k < key_count(r); k++) {
-		const char *alias = k < OWN ? NULL : r->law->parameter[k - OWN].alias;
-		const char *name = key_name(r, k);
-
-		if (alias && bp_line_get(line, alias)) {
-			if (bp_line_get(line, name))
-				return bp_line_fail(line, e, "%s= is another name for %s=", alias,
-						    name);
-			name = alias;
-		}
-		if (bp_line_expr(line, name, scope, &r->key[k], e) < 0)
+	for (size_t k = 0; k < key_count(r); k++)
+		if ((k < OWN ? bp_line_expr(line, key_names[k], scope, &r->key[k], e)
+			     : read_parameter(&r->law->parameter[k - OWN], line, scope, &r->key[k],
+					      e)) < 0)
 			return -1;
-	}
 	return bp_line_check_keys(line, e);
 }
 

@@ -80,6 +80,12 @@ holds() {
 	fails 1 'no rows' bp-pf <(echo g)
 }
 
+@test "repeated rows are not taken for independent ones in silence" {
+	printf 'k\n1\n2\n' >k.tsv
+	normals | bp-cat --cross k.tsv | bp-pf -g x 2>&1 | grep 'too narrow'
+	bp-sample -b n.vars k.tsv | bp-pf -g x 2>&1 | grep 'too narrow'
+}
+
 @test "merged shards equal the whole" {
 	for i in 1 2 3; do
 		normals -n 3001 --shard "$i/3" >part.bps

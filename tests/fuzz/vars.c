@@ -27,7 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	char *text = bp_strndup((const char *)data, size);
 	struct bp_error e;
-	/* Files that it names are looked for in a folder that does not exist. */
+	/* Relative paths lead into a folder that does not exist, and devices are kept out. */
 	const bool escapes = strstr(text, "/dev") || strstr(text, "/proc");
 	struct bp_vars *vars =
 		escapes ? NULL

@@ -101,6 +101,9 @@ static void quantiles_match_closed_forms(void **state)
 		{ "exponential rate=1 max=1", -9, q * -expm1(-1), 1e-12 },
 		{ "uniform lower=0 upper=4 max=1 max-of=2", -9, sqrt(q), 1e-12 },
 		{ "gamma shape=1e6 scale=1", 0, 1e6 - 1.0 / 3, 1e-12 },
+		{ "gamma shape=1e10 rate=2", -8, (1e10 - 8e5 + 21) / 2,
+		  1e-13 }, /* Cornish-Fisher */
+		{ "exponential scale=3", 9, -3 * log(q), 1e-14 },
 		{ "gamma shape=0.01 scale=1", 0, pow(0.5 * tgamma(1.01), 100), 1e-12 },
 		{ "weibull characteristic=30 fractile=0.05 cov=0.2", gsl_cdf_ugaussian_Pinv(0.05),
 		  30, 1e-12 },
