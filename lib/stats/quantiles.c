@@ -7,8 +7,9 @@
 #include "base/alloc.h"
 #include "numeric/sort.h"
 
-/* A centroid at probability p holds at most this times p (1 - p) of all values. */
-static const double coarseness = 0.01;
+/* A centroid at probability p holds at most looseness * p (1 - p) of all values. With this over
+ * the buffer's capacity as the looseness, the centroids take about as much memory as the buffer. */
+static const double coarseness = 100;
 
 struct bp_centroid {
 	double mean, weight;
@@ -61,7 +62,7 @@ void bp_quantiles_add(struct bp_quantiles *q, size_t n, const double *x)
 {
 	for (size_t i = 0; i < n; i++) {
 		if (q->nbuffered == q->capacity)
-			merge_buffer(q, coarseness);
+			merge_buffer(q, fmin(0.03, coarseness / (double)q->capacity));
 		if (!q->ncentroids)
 			q->buffer = bp_grow(q->buffer, q->nbuffered, sizeof *q->buffer);
 		q->buffer[q->nbuffered++] = x[i];

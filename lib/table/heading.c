@@ -6,6 +6,8 @@
 #include "base/alloc.h"
 #include "base/encoding.h"
 
+enum { MOST_TITLES = 30 };
+
 static size_t in_numeric_columns(const struct bp_survey *s, const struct bp_record *r,
 				 enum bp_cell_class class)
 {
@@ -48,10 +50,9 @@ static bool is_units_row(const struct bp_survey *s, const struct bp_record *r)
 	return in_numeric_columns(s, r, BP_CELL_WORD) > 0;
 }
 
-static void add_name(struct bp_strings *names, const char *cell, char delimiter)
+static void add_name(struct bp_strings *names, const char *cell)
 {
-	char *name =
-		bp_strdup(cell + (delimiter == ',' && *cell == '\'' && bp_cell_is_formula(cell)));
+	char *name = bp_strdup(cell);
 
 	bp_plain_punctuation(name);
 	for (char *c = name; *c; c++)
@@ -73,7 +74,7 @@ static void split_names(struct bp_strings *names, const char *line, char delimit
 		char *name = joins ? bp_format("%s %s", cells.text[k], cells.text[k + 1])
 				   : bp_strdup(cells.text[k]);
 
-		add_name(names, name, delimiter);
+		add_name(names, name);
 		free(name);
 		k += joins;
 	}
@@ -139,12 +140,11 @@ static bool try_loosely(const struct bp_survey *s, size_t from, const char *line
 	return names_fit(s, from, names);
 }
 
-static void take_names(const struct bp_survey *s, const struct bp_record *r,
-		       struct bp_strings *names)
+static void take_names(const struct bp_record *r, struct bp_strings *names)
 {
 	bp_strings_free(names);
 	for (size_t k = 0; k < r->count; k++)
-		add_name(names, r->cells.text[k], s->delimiter);
+		add_name(names, r->cells.text[k]);
 }
 
 static bool try_record(const struct bp_survey *s, const struct bp_strings *lines, size_t i,
@@ -152,7 +152,7 @@ static bool try_record(const struct bp_survey *s, const struct bp_strings *lines
 {
 	const struct bp_record *r = &s->record[i];
 
-	take_names(s, r, names);
+	take_names(r, names);
 	if (lacks_only_index(s, names)) {
 		bp_strings_add(names, "");
 		char *empty = names->item[names->count - 1];
@@ -212,24 +212,30 @@ static void accept_names(const struct bp_survey *s, size_t i, struct bp_heading 
 	start_rows_at(s, i + 1 + (i + 1 < s->nrecords && is_units_row(s, &s->record[i + 1])), h);
 }
 
-/* A line that fits as names is a title all the same if it is set apart from another that fits, or
- * is a sentence above one. */
+/* A line that fits as names is a title all the same if a later one fits and is set apart from it,
+ * or if it is a sentence. */
 static bool is_title(const struct bp_survey *s, const struct bp_strings *lines, size_t i,
 		     const struct bp_strings *names)
 {
-	const struct bp_record *r = &s->record[i], *next = r + 1;
-	struct bp_strings below = { 0 };
-
-	if (!s->nnumeric || i + 1 == s->nrecords || next->nnumbers ||
-	    !in_numeric_columns(s, next, BP_CELL_WORD))
-		return false;
-	const bool fits = try_record(s, lines, i + 1, &below);
+	const struct bp_record *r = &s->record[i];
 	const bool sentence = s->delimiter == BP_BLANKS ? r->count > s->width || s->width > 2
 							: strchr(names->item[0], ' ') &&
 								  !strpbrk(names->item[0], "([");
+	struct bp_strings below = { 0 };
+	bool title = false, apart = false;
 
+	for (size_t k = i + 1; k < bp_min_size(s->nrecords, i + MOST_TITLES) && !title; k++) {
+		const struct bp_record *next = &s->record[k];
+
+		if (!s->nnumeric || is_row(s, next) || (next->nnumbers && next->count == s->width))
+			break;
+		apart = apart || !next->filled || next->line > next[-1].line + next[-1].nlines;
+		title = !next->nnumbers && in_numeric_columns(s, next, BP_CELL_WORD) &&
+			!is_units_row(s, next) && (apart || sentence) &&
+			try_record(s, lines, k, &below);
+	}
 	bp_strings_free(&below);
-	return fits && (next->line > r->line + r->nlines || (sentence && !is_units_row(s, next)));
+	return title;
 }
 
 /* No line fitted as names: the one above the rows must then be a title beyond doubt. */
@@ -252,7 +258,7 @@ static int check_above_rows(const struct bp_survey *s, size_t i, struct bp_headi
 			"--skip, or name the separator with --delimiter",
 			r->filled, s->record[bp_min_size(i + 1, s->nrecords - 1)].line + 1,
 			s->width);
-	take_names(s, r, &h->names); /* some columns are unnamed */
+	take_names(r, &h->names); /* some columns are unnamed */
 	return 0;
 }
 
@@ -267,14 +273,14 @@ int bp_heading_find(const struct bp_survey *s, const struct bp_strings *lines,
 	}
 	if (options->header == BP_HEADER_YES) {
 		if (!try_record(s, lines, 0, &h->names))
-			take_names(s, s->record, &h->names);
+			take_names(s->record, &h->names);
 		accept_names(s, 0, h);
 		return 0;
 	}
 	for (; i < s->nrecords; i++) {
 		const struct bp_record *r = &s->record[i];
 
-		if (r->nnumbers ? is_row(s, r) : !r->nwords)
+		if (r->nnumbers ? is_row(s, r) : !r->nwords && r->filled)
 			break;
 		if (!r->nnumbers && try_record(s, lines, i, &h->names) &&
 		    !is_title(s, lines, i, &h->names)) {

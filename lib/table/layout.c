@@ -60,6 +60,11 @@ static void take_sep_line(struct bp_strings *lines, struct bp_read_options *opti
 	}
 }
 
+const char *bp_layout_word(const struct bp_layout *layout, const char *cell)
+{
+	return cell + (layout->guarded && *cell == '\'' && bp_cell_is_formula(cell));
+}
+
 static bool counts_rows(const struct bp_survey *s, size_t first)
 {
 	double start = NAN, x;
@@ -102,7 +107,7 @@ static void assign_roles(const struct bp_survey *s, const struct bp_heading *hea
 		layout->role[k] = role_of(s, heading, k, named);
 		if (layout->role[k] == BP_FIELD_INDEX || layout->role[k] == BP_FIELD_BLANK)
 			continue;
-		char *name = named ? bp_strdup(heading->names.item[k])
+		char *name = named ? bp_strdup(bp_layout_word(layout, heading->names.item[k]))
 				   : bp_format("c%zu", names->count + 1);
 
 		if (bp_strings_has(words, name) || bp_strings_has(words, "*"))
@@ -225,6 +230,7 @@ int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *given
 		bp_survey_free(&survey);
 		return bp_fail(e, "%s: there is no table: the input is empty", lines->name);
 	}
+	layout->guarded = survey.delimiter == ',' || bp_has_extension(lines->name, ".csv");
 	heading.line = survey.record[0].line;
 	if (ambiguous)
 		status = bp_fail(e,

@@ -17,9 +17,12 @@ struct bp_layout {
 	char delimiter;
 	int mark;      /* BP_POINT, BP_COMMA, or -1 until a cell shows it */
 	bool grouping; /* the other mark is known to separate thousands */
+	bool guarded;  /* CSV: an apostrophe before a formula is not part of the word */
 	size_t nfields;
 	enum bp_field_role *role; /* the caller frees it */
 };
+
+const char *bp_layout_word(const struct bp_layout *layout, const char *cell);
 
 /* Fills the layout and the header, and leaves `lines` at the first row. */
 int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *options,

@@ -12,6 +12,8 @@ const char *bp_comment_text(const char *line)
 {
 	const char *c = line + strspn(line, " ");
 
+	if (strncmp(c, "```", 3) == 0) /* a fence, pasted with the table */
+		return "";
 	if (*c != '#' || isdigit((unsigned char)c[1]))
 		return NULL;
 	/* A spreadsheet's error value: #N/A, #DIV/0!, #NAME? */
@@ -194,6 +196,17 @@ static bool makes_columns(const struct bp_survey *s)
 	return s->width > 1 && 2 * nsplit >= s->nrecords && (nwide || s->nnumeric);
 }
 
+/* Whether the first row of numbers has words beside it or as many names right above it. Its commas
+ * then separate columns, even if some other line is ragged. */
+static bool has_evident_columns(const struct bp_survey *s)
+{
+	const struct bp_record *r = s->record, *end = r + s->nrecords;
+
+	while (r < end && !(r->count == s->width && r->nnumbers))
+		r++;
+	return r < end && (r->nwords || (r > s->record && r[-1].count == s->width && r[-1].nwords));
+}
+
 struct bp_survey bp_survey_lines(const struct bp_strings *lines,
 				 const struct bp_read_options *options, bool *ambiguous)
 {
@@ -208,7 +221,9 @@ struct bp_survey bp_survey_lines(const struct bp_strings *lines,
 	for (size_t i = 0; i < sizeof sure + sizeof unsure; i++) {
 		const char delimiter = i < sizeof sure ? sure[i] : unsure[i - sizeof sure];
 
-		if (!occurs(lines, delimiter))
+		if (!occurs(lines, delimiter) ||
+		    (delimiter == BP_NO_DELIMITER && best.delimiter == ',' &&
+		     has_evident_columns(&best)))
 			continue;
 		struct bp_survey s = survey_by(lines, delimiter, options->decimal);
 		bool named = false;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/alloc.h"
 #include "base/cli.h"
 #include "base/number.h"
 #include "base/words.h"
@@ -72,9 +73,7 @@ static int take_row(struct bp_text_table *t, size_t row, struct bp_error *e)
 		if (layout->role[k] == BP_FIELD_BLANK && *cell)
 			return bp_fail(e, "'%.40s' stands in a column that has no name", cell);
 		if (layout->role[k] == BP_FIELD_WORD) {
-			cell += layout->delimiter != '\t' && *cell == '\'' &&
-				bp_cell_is_formula(cell);
-			t->block.slot[slot++][row] = bp_word(cell);
+			t->block.slot[slot++][row] = bp_word(bp_layout_word(layout, cell));
 		} else if (layout->role[k] == BP_FIELD_NUMBER &&
 			   read_number(layout, cell, &t->block.slot[slot++][row], e) < 0) {
 			char *name = bp_header_slot_name(t->header, slot - 1);
@@ -122,6 +121,27 @@ static int next_record(struct bp_text_table *t, struct bp_error *e)
 	return more;
 }
 
+/* Sheets often end in a line of totals, which would pass for one more specimen. */
+static void look_for_summary(struct bp_text_table *t)
+{
+	static const char *const labels[] = { "total",
+					      "totals",
+					      "sum",
+					      "soma",
+					      "mean",
+					      "average",
+					      "m\u00e9dia",
+					      "media",
+					      "sd",
+					      "stdev",
+					      "desvio padr\u00e3o" };
+	bool summary = false;
+
+	for (size_t i = 0; i < BP_COUNT(labels) && t->layout.role[0] == BP_FIELD_WORD; i++)
+		summary = summary || bp_same_keyword(t->cells.text[0], labels[i]);
+	t->summary_line = !summary ? 0 : t->summary_line ? t->summary_line : t->lines.number;
+}
+
 static void warn_of_losses(const struct bp_text_table *t)
 {
 	if (t->ngaps)
@@ -129,6 +149,10 @@ static void warn_of_losses(const struct bp_text_table *t)
 			"such "
 			"line(s) skipped (write NA to keep the row)",
 			t->lines.name, t->first_gap, t->ngaps);
+	if (t->summary_line && !bp_source_is_pipe(t->lines.source))
+		bp_warn("%s:%zu: this looks like a summary of the rows above, and is read as one "
+			"more row",
+			t->lines.name, t->summary_line);
 	if (t->lines.unfinished && bp_source_is_pipe(t->lines.source))
 		bp_warn("%s:%zu: the last line is unfinished; the input may have been cut",
 			t->lines.name, t->lines.number);
@@ -148,6 +172,8 @@ int bp_text_table_read(struct bp_text_table *t, struct bp_block *rows, struct bp
 			return bp_fail_in(e, "%s:%zu", t->lines.name, t->lines.number);
 		if ((t->ended = !more))
 			warn_of_losses(t);
+		else
+			look_for_summary(t);
 	}
 	return rows->nrows > 0;
 }

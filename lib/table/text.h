@@ -12,6 +12,7 @@ struct bp_text_table {
 	struct bp_cells cells;
 	struct bp_block block;
 	size_t blank_line, nblank, first_gap, ngaps; /* empty lines in a table of one column */
+	size_t summary_line; /* where a last run of rows named Total and the like began */
 	bool ended;
 };
 

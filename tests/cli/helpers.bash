@@ -38,3 +38,13 @@ same() {
 	printf 'got:\n%s\nexpected:\n%b\n' "$1" "$2"
 	return 1
 }
+
+# gone PID: the process has ended, or does so within a few seconds.
+gone() {
+	for _ in {1..100}; do
+		[[ $(ps -o stat= -p "$1") == [^Z]* ]] || return 0
+		sleep 0.05
+	done
+	echo "process $1 is still running"
+	return 1
+}
