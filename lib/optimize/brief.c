@@ -224,8 +224,7 @@ static void read_settings(struct bp_brief *brief, struct bp_args *args, const st
 	settings->starts = settings->solver.starts;
 	settings->solver.starts = 1;
 	settings->solver.confirm = false;
-	if (task->costly && !bp_args_flag(args, "step"))
-		settings->solver.step = 1e-4;
+
 	if (method->run != bp_rbdo_nested)
 		settings->iterations = bp_args_count(args, "iterations", 100, 1, 1000000);
 	settings->beta_tolerance = bp_args_number(args, "beta-tolerance", 1e-3, 1e-4, 1);
@@ -236,9 +235,10 @@ static void read_settings(struct bp_brief *brief, struct bp_args *args, const st
 					  .starts = 1,
 					  .trust_saddles = true,
 					  .seed = settings->solver.seed };
-	settings->u_step = settings->form.step > 0 ? settings->form.step
-			   : task->costly          ? 1e-3
-						   : 1e-5;
+	settings->u_step = settings->form.step > 0       ? settings->form.step
+			   : !task->costly               ? 1e-5
+			   : task->method->model.foreign ? 1e-2
+							 : 1e-3;
 	if (bp_args_flag(args, "verify"))
 		settings->cov = bp_args_number(args, "cov", task->costly ? 0.05 : 0.01, 1e-4, 0.5);
 	method->read(brief, args);

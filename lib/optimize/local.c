@@ -6,7 +6,7 @@
 
 #include "optimize/search.h"
 
-enum { MOST_ROUNDS = 25, WIDENINGS = 12, POINTS_PER_WIDENING = 8 };
+enum { MOST_ROUNDS = 25, PATIENT_ROUNDS = 4, WIDENINGS = 12, POINTS_PER_WIDENING = 8 };
 
 static const double restart_distance = 1e-2;
 static const double stationary_below = 2e-3;
@@ -192,8 +192,8 @@ static bool seen_before(const struct bp_search *search, const double *history, s
 }
 
 /* Leaves the verdict at BP_VERDICT_UNSETTLED if another round is called for. */
-static int one_round(struct bp_search *search, struct bp_trial *best, struct bp_trial *before,
-		     struct bp_trial *other, enum bp_verdict *verdict)
+static int one_round(struct bp_search *search, size_t round, struct bp_trial *best,
+		     struct bp_trial *before, struct bp_trial *other, enum bp_verdict *verdict)
 {
 	bool stationary = false, agreed;
 
@@ -203,7 +203,9 @@ static int one_round(struct bp_search *search, struct bp_trial *best, struct bp_
 	if (!stationary && (restart(search, best, other, &agreed) < 0 ||
 			    (agreed && is_stationary(search, best, true, &stationary) < 0)))
 		return -1;
-	if (!stationary && last_resorts(search, before, best) < 0)
+	/* A method that only creeps from round to round gets help too. */
+	bp_trial_copy(search, other, round < PATIENT_ROUNDS ? before : best);
+	if (!stationary && last_resorts(search, other, best) < 0)
 		return -1;
 	bool settled = stationary || !progressed(search, before, best);
 
@@ -221,12 +223,34 @@ static int one_round(struct bp_search *search, struct bp_trial *best, struct bp_
 	return 0;
 }
 
+/* A variable that settles far below the size guessed for it was searched with too coarse a unit,
+ * which can hide a narrow valley. It becomes its own measure. Returns whether any did. */
+static bool refine_units(struct bp_search *search, const double *x)
+{
+	bool refined = false;
+
+	for (size_t k = 0; k < search->free; k++) {
+		size_t i = search->index[k];
+		const struct bp_coordinate *coordinate = &search->problem->coordinate[i];
+		double unit = search->unit[k];
+
+		if (fabs(x[i]) > 1e-6 * unit &&
+		    bp_coordinate_unit(coordinate, x[i], x[i]) < 1e-2 * unit &&
+		    x[i] > coordinate->lower && x[i] < coordinate->upper) {
+			search->start[i] = x[i];
+			refined = true;
+		}
+	}
+	return refined;
+}
+
 static int solve(struct bp_search *search, struct bp_pool *pool, struct bp_trial *best,
 		 enum bp_verdict *verdict)
 {
 	size_t size = search->problem->size;
 	struct bp_trial before = bp_trial_new(search, pool), other = bp_trial_new(search, pool);
 	double *history = bp_pool_doubles(pool, MOST_ROUNDS * size);
+	bool refined = !search->settings->confirm;
 
 	if (!bp_trial_defined(best) && search->free && find_defined(search, best, &other) < 0)
 		return -1;
@@ -238,8 +262,15 @@ static int solve(struct bp_search *search, struct bp_pool *pool, struct bp_trial
 		   : bp_trial_feasible(search, best) ? BP_VERDICT_OPTIMAL
 						     : BP_VERDICT_INFEASIBLE;
 	for (size_t round = 0; round < MOST_ROUNDS && *verdict == BP_VERDICT_UNSETTLED; round++) {
-		if (one_round(search, best, &before, &other, verdict) < 0)
+		if (one_round(search, round, best, &before, &other, verdict) < 0)
 			return -1;
+		if (*verdict == BP_VERDICT_OPTIMAL && !refined && refine_units(search, best->x)) {
+			refined = true;
+			*verdict = BP_VERDICT_UNSETTLED;
+			if (bp_search_rescale(search, best) < 0)
+				return -1;
+			continue;
+		}
 		if (*verdict == BP_VERDICT_UNSETTLED &&
 		    seen_before(search, history, round, best->x))
 			*verdict = BP_VERDICT_CYCLING;

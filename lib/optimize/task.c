@@ -87,6 +87,14 @@ void bp_task_open(struct bp_task *task, struct bp_args *args, bool reliability)
 		bp_method_add(m, BP_RESULT_PARAM, "%s", task->shown_name[k]);
 }
 
+/* A model may solve to a tolerance, and a foreign one often prints six digits. */
+static double usual_step(const struct bp_task *task)
+{
+	if (!task->costly)
+		return 1e-6;
+	return task->method->model.foreign ? 1e-3 : task->modes ? 1e-4 : 1e-5;
+}
+
 struct bp_solve_settings bp_task_solver(struct bp_task *task, const char *option)
 {
 	static const char *const solvers[] = {
@@ -101,9 +109,12 @@ struct bp_solve_settings bp_task_solver(struct bp_task *task, const char *option
 	settings.tolerance = bp_args_number(args, "tolerance", settings.tolerance, 1e-10, 1e-2);
 	settings.starts = bp_args_count(args, "starts", 1, 1, 100000);
 	settings.seed = bp_args_count(args, "seed", 1, 0, UINT64_MAX);
-	if (settings.solver != BP_SOLVER_COBYLA && settings.solver != BP_SOLVER_SIMPLEX)
-		settings.step =
-			bp_args_number(args, "step", task->costly ? 1e-5 : 1e-6, 1e-12, 0.5);
+	bool differences =
+		settings.solver != BP_SOLVER_COBYLA && settings.solver != BP_SOLVER_SIMPLEX;
+
+	task->gradients = differences || task->modes;
+	if (differences)
+		settings.step = bp_args_number(args, "step", usual_step(task), 1e-12, 0.5);
 	if (settings.solver == BP_SOLVER_GENETIC ||
 	    (settings.solver == BP_SOLVER_AUTO && task->domain.discrete)) {
 		settings.population = bp_args_count(args, "population", 0, 4, 100000);
@@ -151,7 +162,7 @@ static void open_evaluator(struct bp_task *task)
 					  .expressions = (const char *const *)expressions->item,
 					  .names = names,
 					  .vectors = true,
-					  .exact = true,
+					  .exact = task->gradients,
 					  .save = m->save,
 					  .args = m->args };
 

@@ -17,7 +17,7 @@ struct bp_task {
 	struct bp_goal goal;
 	struct bp_evaluator *evaluator;
 	size_t dimension, modes;
-	bool costly, laid_out;
+	bool costly, gradients, laid_out;
 	uint64_t most_calls, earlier_calls; /* for one row; spent on the rows before it */
 
 	size_t shown; /* --show: terms 1 to shown */

@@ -20,7 +20,7 @@ beams-shown.tsv: beams-designed.tsv
 	bp-cat -c Md,h,As,bx,k,cost,cost_thesis,calls $< -o $@
 
 depth-cost.tsv: $(SECTION)
-	{ echo h; seq 34 $(if $(QUICK),2,0.5) 48; } | \
+	{ echo h; seq 34 $(if $(QUICK),7,0.25) 48; } | \
 		./section.sh -D column=1 -D b=19 -D Nd=-1000 -D Md=1000 --fix h - -o $@
 depth-cost.svg: depth-cost.tsv
 	bp-plot line -x h -y objective --xlabel 'depth (cm)' --ylabel 'cost (R$$/m)' $< -o $@
@@ -64,7 +64,8 @@ portal-beta.tsv: portal-nonlinear.tsv portal-limit.model portal.vars
 frames-shown.tsv: fixed-linear.tsv fixed-placed.tsv fixed-nonlinear.tsv portal-linear.tsv \
 		portal-nonlinear.tsv
 	for file in $^; do \
-		bp-cat --label design -c design,h_beam,As_ends,As_span,dp_span,N_span,cost=total,passes=calls $$file; \
+		bp-cat --label design $$file | bp-calc 'thrust = abs(round(N_span))' | \
+			bp-cat -c design,h_beam,As_ends,As_span,dp_span,thrust,cost=total,passes=calls; \
 	done | awk 'NR == 1 || $$1 != "design"' > $@
 portal-passes.svg: portal-passes.tsv
 	bp-plot line -x iteration -y h_beam,h_column --xlabel pass --ylabel 'depth (cm)' $< -o $@
@@ -108,7 +109,7 @@ portal-sf.tsv: portal.vars portal-limit.model portal-linear.model $(FRAME) TARGE
 		-m sf $(CODE_FACTORS) --factor P=1.4 \
 		--design "bp-calc 'Pd = P; $(STRENGTHS)' | ./frame.sh portal linear -" -o $@
 
-RBDO = simple-sap simple-bs $(if $(QUICK),,simple-sf two-span-sap two-span-bs two-span-sf portal-sf)
+RBDO = simple-sap $(if $(QUICK),,simple-bs simple-sf two-span-sap two-span-bs two-span-sf portal-sf)
 rbdo-shown.tsv: $(RBDO:%=%.tsv)
 	for file in $^; do bp-cat --label design -c design,cost=objective,beta,calls $$file; done | \
 		awk 'NR == 1 || $$1 != "design"' > $@

@@ -24,7 +24,7 @@ box() {
 		{ print $1 * $2 }
 	EOF
 	goal=(--minimize 'x + 2*y' --require 'area >= 3')
-	near "$(bp-optimize box.vars -X 'awk -f model.awk' "${goal[@]}" --step 1e-3 --tolerance 1e-4 |
+	near "$(bp-optimize box.vars -X 'awk -f model.awk' "${goal[@]}" --tolerance 1e-4 |
 		cell objective)" 4.898979 2e-4
 	for method in sqp cobyla simplex genetic; do
 		near "$(bp-optimize box.vars -m $method -x "bp-calc 'area = x*y'" "${goal[@]}" |

@@ -131,3 +131,20 @@ plain() {
 	fails 2 'mode by mode' plain -m sora --minimize 'a + pf' -g 'a - u'
 	fails 2 'no effect' plain --minimize a -g 'a - u' --beta 3 --undamped
 }
+
+# A concrete beam fails by yielding steel or by weak concrete; Nogueira (2010) swings between them.
+@test "the original update of the factors is reported as diverging" {
+	cat >beam.vars <<-EOF
+		param h = 80 lower=30 upper=200
+		param As = 20 lower=1 upper=80
+		fc normal nominal=2 bias=1.329 cov=0.15
+		fy normal nominal=50 bias=1.152 cov=0.08
+		Mg normal nominal=28000 bias=1.05 cov=0.1
+		Mq normal mean=12000 cov=0.2
+	EOF
+	beam=(beam.vars --minimize '1.29516*h + 3.4226*As + 8.42' --beta 3 -m sf --factor fc=1.4
+		--factor fy=1.15 --factor Mg=1.4 --factor Mq=1.4
+		-g 'As*fy*(h - 3 - As*fy/(34*fc)) - Mg - Mq')
+	near "$(bp-rbdo "${beam[@]}" | cell objective)" 161.438 5e-4
+	fails 3 'diverges' bp-rbdo "${beam[@]}" --undamped
+}

@@ -148,6 +148,12 @@ static void spring(const double *x, double *v)
 	v[4] = 1 - (x[0] + x[1]) / 1.5;
 }
 
+/* Powell's badly scaled function: the first variable ends near 1e-5. */
+static void needle(const double *x, double *v)
+{
+	v[0] = sq(1e4 * x[0] * x[1] - 1) + sq(exp(-x[0]) + exp(-x[1]) - 1.0001);
+}
+
 static void saddle(const double *x, double *v)
 {
 	v[0] = x[0] * x[1];
@@ -277,6 +283,7 @@ static const struct example hard[] = {
 	  { 1e4, 1e4, 1e4, 1e3, 1e3, 1e3, 1e3, 1e3 },
 	  7049.248,
 	  0.05 },
+	{ "needle", needle, 2, 0, 0, { 0, 1 }, { -1, 0 }, { 20, 20 }, 0, 1e-7 },
 	{ "minimax", kinked, 2, 0, 0, { 2, 2 }, FREE2, 1.9522245, 1e-5 },
 	{ "undefined beside", walled, 2, 0, 0, { 40, 30 }, { 0, 0 }, { 100, 100 }, 4, 1e-8 },
 	{ "undefined start", walled, 2, 0, 0, { 1, 0.5 }, { 0, 0 }, { 100, 100 }, 4, 1e-8 },
@@ -318,7 +325,7 @@ static void derivative_free_methods_agree(void **state)
 	for (size_t k = 0; k < BP_COUNT(smooth); k++)
 		check(&smooth[k], &settings, 1, 100);
 	settings.solver = BP_SOLVER_SIMPLEX;
-	for (size_t k = 2; k < BP_COUNT(hard); k++)
+	for (size_t k = 3; k < BP_COUNT(hard); k++)
 		check(&hard[k], &settings, 1, 100);
 }
 
