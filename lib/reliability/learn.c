@@ -53,6 +53,8 @@ struct bp_learn_options bp_learn_defaults(enum bp_learn_method method)
 	options.kriging.kernel = BP_GP_GAUSSIAN;
 	options.kriging.known_trend = method == BP_LEARN_INFILL;
 	options.kriging.restarts = 2;
+	options.kriging.longest =
+		20; /* beyond that, rounding swamps the Gaussian kernel's variance */
 	return options;
 }
 

@@ -12,6 +12,8 @@
 enum { LEAST_INITIAL = 12, MOST_POPULATIONS = 6 };
 
 static const double LEAST_U = 2, MOST_EFF = 1e-3, ENOUGH_COV = 0.05;
+/* A weighted population has points so near g = 0 that no run can class them. */
+static const double NEGLIGIBLE_DOUBT = 5e-4;
 
 static double minus_u(double margin, double sd)
 {
@@ -56,7 +58,8 @@ static void classify(struct bp_learner *l, struct bp_census *census)
 							       census->pf_lo, census->pf_hi,
 							       by_u ? "U" : "EFF", fabs(greatest),
 							       NAN, NAN });
-		if (greatest <= (by_u ? -LEAST_U : MOST_EFF))
+		if (greatest <= (by_u ? -LEAST_U : MOST_EFF) ||
+		    census->doubt < NEGLIGIBLE_DOUBT * census->pf)
 			break;
 		bp_learner_run(l, bp_pick_by_merit(l, census, merit, l->options->batch, picked),
 			       picked);

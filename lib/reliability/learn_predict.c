@@ -8,6 +8,7 @@
 #include "surrogate/gp.h"
 
 static const double MOST_SURPRISE = 6;
+static const double ROUNDING = 1e-13; /* of a prediction variance, over that of the process */
 
 double *bp_learner_inputs(const struct bp_learner *l, size_t n, const double *points)
 {
@@ -33,7 +34,8 @@ static void predict_mode(const struct bp_belief *belief, size_t n, const double 
 			 double *mean, double *sd)
 {
 	const struct bp_gp *gp = belief->surrogate->model;
-	const double noise = gp->nugget * gp->variance, scale = 1 / unit_of(belief);
+	const double share = belief->form.kriging.fit_nugget ? gp->nugget : ROUNDING;
+	const double noise = share * gp->variance, scale = 1 / unit_of(belief);
 
 	bp_surrogate_predict_transformed(belief->surrogate, n, inputs, mean, sd);
 	bp_point_scale(n, mean, scale, mean);

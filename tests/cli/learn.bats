@@ -1,0 +1,127 @@
+#!/usr/bin/env bats
+
+load helpers
+
+setup() {
+	cd "$BATS_TEST_TMPDIR" || return
+	printf 'x1 normal mean=0 sd=1\nx2 normal mean=0 sd=1\n' >plane.vars
+}
+
+CURVED='2.5 - (x1 + x2)/sqrt(2) + 0.1*(x1 - x2)^2' # pf 0.004207306
+
+learn() {
+	bp-learn -j 1 --cov 0.02 "$@" >out
+}
+
+benchmark() {
+	learn "$BP_ROOT/data/benchmarks/$1.vars" -g "$(<"$BP_ROOT/data/benchmarks/$1.g")" "${@:2}"
+}
+
+holds() {
+	same "$(bp-calc "true = $1" out | cell true)" 1
+}
+
+# finds PF: within 10 %, and inside the interval.
+finds() {
+	near "$(cell pf <out)" "$1" 0.1
+	holds "pf_lo <= $1 && $1 <= pf_hi"
+}
+
+@test "four failure regions are found in few calls, singly or in batches" {
+	benchmark four-branch-k7
+	finds 0.002222795
+	holds 'calls <= 65'
+	benchmark four-branch-k7 -k 4
+	finds 0.002222795
+	holds 'calls <= 80 && mod(calls, 4) == 0'
+}
+
+@test "every criterion reaches a probability of 1e-7" {
+	for method in auto u eff; do
+		benchmark RP28 -m "$method"
+		finds 1.453295e-07
+	done
+}
+
+@test "the Rastrigin function is not taken for a smooth one" {
+	run benchmark modified-rastrigin --max-calls 45
+	[[ $status -eq 3 ]]
+	holds '!converged && calls == 45 && pf_lo < 0.073 && pf_hi > 0.073'
+}
+
+@test "each mode of a system is learnt from the same runs" {
+	learn plane.vars -g 'a = 3 - x1' -g 'b = 1e9*(2.5 - x2)' --surrogate fit.sur
+	finds 0.00755118
+	near "$(cell pf_a <out)" 0.0013499 0.1
+	near "$(bp-predict fit-b.sur --once -D x1=0 -D x2=2 | cell b)" 5e8 1e-3
+	learn plane.vars -g '3 - x1' -g '2 - x2' --system parallel
+	finds 3.07104e-05
+}
+
+@test "where runs fail counts as failure, but not in the lower bound" {
+	learn plane.vars -g 'sqrt(x1 + 2) - 1' 2>err
+	holds 'undefined > 0 && pf_lo < 0.13591 && pf_hi > 0.15866'
+	grep -q 'gave no value' err
+	echo 'x normal mean=0 sd=1' >line.vars
+	learn line.vars -g 'if(x < -2.5, sqrt(-1), 3 - x)'
+	finds 0.0075596
+	holds 'pf_lo < 0.00135'
+	learn line.vars -g 'if(x < -2.5, sqrt(-1), 3 - x)' --ignore-failed
+	finds 0.0013499
+}
+
+@test "nothing fails, everything fails, or nothing can be learnt" {
+	printf 'R uniform lower=2 upper=3\nS uniform lower=0 upper=1\n' >apart.vars
+	learn apart.vars -g 'R - S'
+	holds 'pf == 0 && pf_hi > 0'
+	learn plane.vars -g 'x1 - 5000'
+	holds 'pf == 1'
+	fails 3 '0 of 12 runs gave a value' learn plane.vars -g 'sqrt(-1 - x1^2)'
+	holds 'isnan(pf) && !converged'
+}
+
+@test "a job that was killed resumes with every finished run" {
+	cat >solver <<-'EOF'
+		echo >>batches
+		[ "$(wc -l <batches)" != 3 ] || exit 1
+		awk 'NR == 1 { print "g"; next } { printf "%.17g\n", 2.5 - ($1 + $2)/sqrt(2) + 0.1*($1 - $2)^2 }'
+	EOF
+	run learn plane.vars -X 'sh solver' --resume runs.tsv
+	[[ $status -eq 1 ]]
+	learn plane.vars -X 'sh solver' --resume runs.tsv
+	finds 0.004207306
+	holds "runs == calls + 13 && runs == $(sed 1d runs.tsv | wc -l)"
+	fails 1 'holds runs of the limit state' learn plane.vars -X 'sh solver' -g 'g - 1' --resume runs.tsv
+}
+
+@test "known runs are used if their params are the job's" {
+	echo 'param k = 0' >>plane.vars
+	bp-sample -n 30 plane.vars | bp-calc "y = $CURVED" >known.tsv
+	learn plane.vars -x "bp-calc 'y = $CURVED'" -g 'y - k' --start known.tsv
+	finds 0.004207306
+	holds 'runs == calls + 30 && calls < 12'
+	learn plane.vars -x "bp-calc 'y = $CURVED'" -g 'y - k' --start known.tsv -D k=1 2>err
+	holds 'runs == calls'
+	grep -q 'using 0 of 30 runs' err
+}
+
+@test "infill stops by its two rules, with either scaling" {
+	learn plane.vars -g "$CURVED" -m infill --trace trace.tsv
+	finds 0.004207306
+	holds 'calls == 61'
+	same "$(cell criterion <trace.tsv)" EI
+	run learn plane.vars -g 'abs(x1*x2) - 0.1' -m infill --scaling probability --r2 1 --max-added 2 --trace trace.tsv
+	[[ $status -eq 3 ]]
+	holds 'calls == 62'
+	same "$(cell criterion 2 <trace.tsv)" variance
+	fails 1 'one limit state' learn plane.vars -g x1 -g x2 -m infill
+	fails 2 'r2 has no effect' learn plane.vars -g x1 --r2 0.9
+}
+
+@test "rows of parameters are a sweep, and threads do not change the result" {
+	echo 'param k = 1' >>plane.vars
+	printf 'k\n2\n3\n' >sweep.tsv
+	learn plane.vars -g 'k - x1 + 0*x2' sweep.tsv
+	near "$(cell beta 2 <out)" 3 0.01
+	bp-learn -j 3 --cov 0.02 plane.vars -g 'k - x1 + 0*x2' sweep.tsv | cmp - out
+}
