@@ -246,45 +246,49 @@ static int settle(const struct bp_points_spec *spec, bool from_mesh, struct bp_p
 	return 0;
 }
 
-static int read_bytes(const struct bp_points_spec *spec, const char *name, const char *bytes,
-		      size_t length, struct bp_points *p, struct bp_error *e)
+/* Standard input can be read only once, so its bytes are kept until its kind is known. */
+static int load(const char *path, const char *name, const struct bp_read_options *options,
+		struct bp_mesh **mesh, struct bp_table **table, struct bp_error *e)
 {
-	const bool named = bp_mesh_is_msh(bytes, length) || bp_has_extension(name, ".msh.gz");
-	const bool gzipped = strncmp(bytes, "\037\213", 2) == 0; /* a mesh or a table */
-	struct bp_mesh *mesh = named || gzipped ? bp_mesh_parse(name, bytes, length, e) : NULL;
-	const bool is_mesh = named || mesh;
-	struct bp_reader *reader =
-		is_mesh ? NULL : bp_reader_from_memory(bytes, length, name, spec->read, e);
-	struct bp_table *table = reader ? bp_table_read(reader, e) : NULL;
-	int status = mesh || table ? 0 : -1;
+	if (bp_has_extension(path, ".msh.gz")) {
+		*mesh = bp_mesh_read(path, e);
+		return *mesh ? 0 : -1;
+	}
 
-	if (status == 0 &&
-	    ((mesh ? read_mesh(spec, mesh, p, e) : read_table(spec, table, p, e)) < 0 ||
-	     settle(spec, is_mesh, p, e) < 0))
-		status = bp_fail_in(e, "%s", name);
-	bp_mesh_free(mesh);
-	bp_table_free(table);
-	bp_reader_close(reader);
-	return status;
+	size_t length;
+	char *bytes = bp_file_read(path, (size_t)1 << 31, &length, e);
+
+	if (bytes && bp_mesh_is_msh(bytes, length)) {
+		*mesh = bp_mesh_parse(name, bytes, length, e);
+	} else if (bytes) {
+		struct bp_reader *reader = bp_reader_from_memory(bytes, length, name, options, e);
+
+		*table = reader ? bp_table_read(reader, e) : NULL;
+		bp_reader_close(reader);
+	}
+	free(bytes);
+	return *mesh || *table ? 0 : -1;
 }
 
 int bp_points_read(const struct bp_points_spec *spec, struct bp_points *points, struct bp_error *e)
 {
 	const char *path = spec->path ? spec->path : "-";
-	size_t length;
+	const char *name = strcmp(path, "-") != 0 ? path : "standard input";
+	struct bp_mesh *mesh = NULL;
+	struct bp_table *table = NULL;
 
 	*points = (struct bp_points){ 0 };
-	if (spec->axes && read_axes(spec->axes, points, e) < 0)
+	if ((spec->axes && read_axes(spec->axes, points, e) < 0) ||
+	    load(path, name, spec->read, &mesh, &table, e) < 0)
 		return -1;
 
-	char *bytes = bp_file_read(path, (size_t)1 << 31, &length, e);
-	const int status =
-		bytes ? read_bytes(spec, strcmp(path, "-") != 0 ? path : "standard input", bytes,
-				   length, points, e)
-		      : -1;
+	int status = mesh ? read_mesh(spec, mesh, points, e) : read_table(spec, table, points, e);
 
-	free(bytes);
-	return status;
+	if (status == 0)
+		status = settle(spec, mesh, points, e);
+	bp_mesh_free(mesh);
+	bp_table_free(table);
+	return status < 0 ? bp_fail_in(e, "%s", name) : 0;
 }
 
 void bp_points_clear(struct bp_points *points)

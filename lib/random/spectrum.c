@@ -4,14 +4,13 @@
 #include <lapacke.h>
 #include <math.h>
 #include <stdbool.h>
-#include <stdint.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #include "base/alloc.h"
 #include "base/simd.h"
 #include "base/threads.h"
 #include "numeric/rng.h"
+#include "random/pages.h"
 
 /* Vectors are multiplied BLOCK at a time, by PANEL rows of the matrix at a time. */
 enum { BLOCK = 8, PANEL = 4, SMALL = 300, SHARES = 4, AHEAD = 512 };
@@ -48,19 +47,6 @@ struct lanczos {
 	lanes *current, *next, *product;
 	struct bp_rng rng;
 };
-
-/* Faulting in small pages one by one can cost as much as all the arithmetic. */
-static double *alloc_in_large_pages(size_t count)
-{
-	double *memory = bp_alloc(count, sizeof *memory);
-#ifdef MADV_HUGEPAGE
-	const size_t page = 65536, skip = -(uintptr_t)memory % page, bytes = count * sizeof *memory;
-
-	if (bytes > skip + page)
-		madvise((char *)memory + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
-#endif
-	return memory;
-}
 
 static size_t panel_start(size_t p)
 {
@@ -231,7 +217,7 @@ static void grow(struct lanczos *l)
 static void grow_to(struct lanczos *l, size_t size)
 {
 	const size_t capacity = size + BLOCK;
-	double *q = alloc_in_large_pages(capacity * l->a->n);
+	double *q = bp_alloc_paged(capacity * l->a->n, sizeof *q);
 
 	if (l->q)
 		memcpy(q, l->q, l->size * l->a->n * sizeof *q);
@@ -246,7 +232,7 @@ static void grow_to(struct lanczos *l, size_t size)
 static int ritz_pairs(const struct lanczos *l, struct bp_spectrum *ritz, struct bp_error *e)
 {
 	const size_t m = l->size;
-	double *t = bp_alloc(m * m, sizeof *t);
+	double *t = bp_alloc_paged(m * m, sizeof *t);
 
 	for (size_t i = 0; i < m; i++) {
 		const size_t j = i / BLOCK, bytes = BLOCK * sizeof *t;
@@ -282,7 +268,7 @@ static void expand(const struct lanczos *l, const struct bp_spectrum *ritz, size
 	const int n = (int)l->a->n, m = (int)l->size;
 
 	*s = (struct bp_spectrum){ count, bp_copy(ritz->value, count, sizeof *s->value),
-				   bp_alloc(count * l->a->n, sizeof *s->vector) };
+				   bp_alloc_paged(count * l->a->n, sizeof *s->vector) };
 	cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, (int)count, m, 1, l->q, n,
 		    ritz->vector, m, 0, s->vector, n);
 }
@@ -320,7 +306,7 @@ static int by_lanczos(struct matrix *a, double sum, size_t most, struct bp_spect
 		      struct bp_error *e)
 {
 	const size_t padded = a->panels * PANEL;
-	lanes *room = bp_alloc_aligned((3 + SHARES) * padded, sizeof *room);
+	lanes *room = bp_alloc_paged((3 + SHARES) * padded, sizeof *room);
 	struct lanczos l = { .a = a,
 			     .current = room,
 			     .next = room + padded,
@@ -328,7 +314,7 @@ static int by_lanczos(struct matrix *a, double sum, size_t most, struct bp_spect
 			     .rng = bp_rng_named(1, "spectrum/start") };
 
 	a->partial = room + 3 * padded;
-	a->entry = alloc_in_large_pages(panel_start(a->panels) + AHEAD);
+	a->entry = bp_alloc_paged(panel_start(a->panels) + AHEAD, sizeof *a->entry);
 	bp_parallel_ranges(a->panels, 16, fill_panels, a);
 	bp_rng_normals(&l.rng, 0, a->n * BLOCK, (double *)l.next);
 	make_next_orthonormal(&l);
