@@ -94,5 +94,5 @@ bench: $(TOOLS)
 clean:
 	rm -rf build
 
-include .ci/checks.mk
+include .ci/checks.mk .ci/package.mk
 -include $(OBJECTS:.o=.d)

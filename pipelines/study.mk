@@ -39,7 +39,7 @@ stages: | $(filter clean,$(MAKECMDGOALS))
 		{ echo "betapipe's tools are not on PATH" >&2; false; })
 	@mkdir -p '$(OUT)'
 	@rules=$$(bp-report --rules | sed 's/\\\(.\)/\1/g') && \
-	for file in * "$$rules"; do \
+	for file in * "$$rules" "$${rules%/*}/shard.sh"; do \
 		[ ! -f "$$file" ] || cmp -s "$$file" '$(OUT)'/"$${file##*/}" || cp "$$file" '$(OUT)' || exit; \
 	done && ln -sfn "$${rules%/pipelines/study.mk}/data" '$(OUT)/data'
 	@$(MAKE) --no-print-directory -C '$(OUT)' STAGES=1 $(GOALS)
@@ -54,6 +54,13 @@ EXPECTED := $(wildcard expected*.tsv)
 JUDGED := $(if $(EXPECTED),$(shell bp-report --inputs --judge -D QUICK=$(IS_QUICK) $(EXPECTED)))
 SHOWN := $(filter-out results.tsv,$(shell bp-report --inputs $(wildcard README*.md)))
 RESULTS := $(if $(EXPECTED),results.tsv)
+
+# Where heavy stages run: local, parallel or slurm. See betapipe-cluster(7).
+CLUSTER ?= local
+SHARDS ?= $(if $(filter local,$(CLUSTER)),1,8)
+SHARDED = bash shard.sh $(CLUSTER) $(SHARDS) $@.shards '$^'
+LAUNCHER ?= $(if $(filter slurm,$(CLUSTER)),srun -Q -n 1)
+SPREAD = bp-map $(if $(LAUNCHER),-j $(SHARDS) --launcher '$(LAUNCHER)') --cache cache
 
 all: report.html
 ifneq ($(RESULTS),)

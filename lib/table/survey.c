@@ -174,14 +174,22 @@ static double merit(const struct bp_survey *s, bool *named)
 	       (double)nnumbers / (double)(nregular * s->width) + (*named ? 0.6 : 0);
 }
 
+/* Outside quotes. */
 static bool occurs(const struct bp_strings *lines, char delimiter)
 {
-	for (size_t i = 0; i < lines->count; i++)
-		if (delimiter == BP_NO_DELIMITER ||
-		    strchr(lines->item[i], delimiter == BP_WIDE_BLANKS ? ' ' : delimiter) ||
-		    (delimiter == BP_BLANKS && strchr(lines->item[i], '\t')))
-			return true;
-	return false;
+	const bool blanks = delimiter == BP_BLANKS || delimiter == BP_WIDE_BLANKS;
+	bool quoted = false;
+
+	for (size_t i = 0; i < lines->count; i++) {
+		for (const char *line = lines->item[i], *c = line;
+		     *c && !(c == line && !quoted && bp_comment_text(line)); c++) {
+			if (*c == '"' && (quoted || c == line || strchr("\t;|, \"", c[-1])))
+				quoted = !quoted;
+			else if (!quoted && (blanks ? *c == ' ' || *c == '\t' : *c == delimiter))
+				return true;
+		}
+	}
+	return delimiter == BP_NO_DELIMITER || quoted;
 }
 
 /* Whether two columns or more have a value, on lines that mostly agree. */
