@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "base/encoding.h"
 #include "base/error.h"
 #include "base/file.h"
 #include "mesh/msh_scan.h"
@@ -423,35 +424,26 @@ static void read_section(struct reader *r, const char *heading)
 	r->scan.binary = false;
 }
 
-static size_t byte_order_mark(const void *bytes, size_t size)
-{
-	return size >= 3 && !memcmp(bytes, "\xef\xbb\xbf", 3) ? 3 : 0;
-}
-
 bool bp_mesh_is_msh(const void *bytes, size_t size)
 {
+	const struct bp_encoding encoding = bp_encoding_detect(bytes, size);
 	const char *text = bytes;
-	size_t at = byte_order_mark(bytes, size);
+	char start[16] = "";
+	size_t length = 0;
 
-	while (at < size && text[at] && strchr(" \t\r\n", text[at]))
-		at++;
-	return (size - at >= 11 && !memcmp(text + at, "$MeshFormat", 11)) ||
-	       (size - at >= 9 && !memcmp(text + at, "$Comments", 9));
+	/* Leaving out zero bytes makes ASCII of wide characters. */
+	for (size_t at = encoding.mark; at < size && length + 1 < sizeof start; at++)
+		if (!strchr(" \t\r\n", text[at]))
+			start[length++] = text[at];
+	return !strncmp(start, "$MeshFormat", 11) || !strncmp(start, "$Comments", 9);
 }
 
-struct bp_mesh *bp_mesh_parse(const char *name, const void *bytes, size_t size, struct bp_error *e)
+static struct bp_mesh *parse_text(const char *name, const char *text, size_t size,
+				  struct bp_error *e)
 {
-	const char *text = bytes;
+	struct reader r = { .scan = { name, text, text, text + size, .e = e },
+			    .mesh = bp_mesh_new(e) };
 	char heading[LINE_SIZE];
-
-	if (!bp_mesh_is_msh(bytes, size)) {
-		bp_fail(e, "%s: not a Gmsh MSH file: it does not start with $MeshFormat", name);
-		return NULL;
-	}
-	struct reader r = {
-		.scan = { name, text, text + byte_order_mark(bytes, size), text + size, .e = e },
-		.mesh = bp_mesh_new(e),
-	};
 
 	while (bp_msh_line(&r.scan, heading, sizeof heading))
 		read_section(&r, heading);
@@ -463,6 +455,27 @@ struct bp_mesh *bp_mesh_parse(const char *name, const void *bytes, size_t size, 
 		return r.mesh;
 	bp_mesh_free(r.mesh);
 	return NULL;
+}
+
+struct bp_mesh *bp_mesh_parse(const char *name, const void *bytes, size_t size, struct bp_error *e)
+{
+	const struct bp_encoding encoding = bp_encoding_detect(bytes, size);
+	const char *text = (const char *)bytes + encoding.mark;
+	struct bp_text narrow = { 0 };
+
+	if (!bp_mesh_is_msh(bytes, size)) {
+		bp_error_set(e, "%s: not a Gmsh MSH file: %s", name,
+			     size ? "it does not start with $MeshFormat" : "it is empty");
+		return NULL;
+	}
+	if (encoding.unit <= 1)
+		return parse_text(name, text, size - encoding.mark, e);
+	bp_text_add(&narrow, "");
+	bp_text_add_wide(&narrow, encoding, text, size - encoding.mark);
+	struct bp_mesh *mesh = parse_text(name, narrow.data, narrow.length, e);
+
+	bp_text_free(&narrow);
+	return mesh;
 }
 
 struct bp_mesh *bp_mesh_read(const char *path, struct bp_error *e)

@@ -64,7 +64,7 @@ bool bp_msh_line(struct bp_msh_scan *scan, char *line, size_t size)
 	skip_blanks(scan);
 	if (scan->failed || scan->at == scan->end)
 		return false;
-	for (; scan->at < scan->end && *scan->at != '\n'; scan->at++)
+	for (; scan->at < scan->end && *scan->at != '\n' && *scan->at != '\r'; scan->at++)
 		if (length + 1 < size)
 			line[length++] = *scan->at;
 	while (length && is_blank(line[length - 1]))

@@ -138,7 +138,7 @@ static void add_colour_bar(struct bp_figure *f, const char *name, const double r
 	bp_text_printf(&f->script, ")\nset cbrange [%.17g:%.17g]\nset cblabel ", range[0],
 		       range[1]);
 	bp_figure_quote(&f->script, name);
-	bp_text_add(&f->script, " offset 2,0\nset rmargin at screen 0.8\n");
+	bp_text_add(&f->script, " offset 2,0\nset rmargin at screen 0.77\n");
 	bp_figure_curve(f, dummy_block(f), NULL, "using 1:(NaN):3 with points palette");
 }
 

@@ -143,6 +143,8 @@ static void frame(struct canvas *c)
 		c->low[k] -= margin;
 		c->high[k] += margin;
 	}
+	if (!c->flat)
+		c->high[RIGHT] += 0.12 * size; /* room for the axes */
 	c->pen = size / 800;
 	c->f->height = fmin(c->f->width, 3 + 0.75 * c->f->width * (c->high[UP] - c->low[UP]) /
 							 (c->high[RIGHT] - c->low[RIGHT]));

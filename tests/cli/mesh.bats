@@ -91,6 +91,12 @@ print(len(mesh.points), len(mesh.cells_dict["quad8"]), *sorted(mesh.field_data))
 		'29 6 end left panel right start'
 }
 
+@test "line ends and encodings of other systems do not matter" {
+	bp-mesh plate width=2 height=1 divisions=2,1 -o plate.msh
+	same "$(sed 's/$/\r/' plate.msh | iconv -t UTF-16 | whole measure)" 2
+	same "$(tr '\n' '\r' <plate.msh | whole measure)" 2
+}
+
 @test "a summary names unusable elements" {
 	bp-mesh plate width=1 height=1 divisions=1,1 | sed 's/^4 1 1 0$/4 0.2 0.2 0/' >dart.msh
 	fails 1 'element 1 is inverted at node 4' bp-mesh summary dart.msh

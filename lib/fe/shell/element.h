@@ -22,7 +22,11 @@ size_t bp_shell_prepared_size(size_t nodes);
 int bp_shell_prepare(const struct bp_fe_element *element, void *prepared, struct bp_error *e);
 void bp_shell_stiffness(const struct bp_fe_element *element, double *k);
 void bp_shell_geometric(const struct bp_fe_element *element, const double *u, double *kg);
+int bp_shell_respond(const struct bp_fe_element *element, struct bp_fe_response *response);
 extern const struct bp_fe_load_kind bp_shell_loads[];
+
+/* Leaves in large displacements only the part that strains the element. */
+void bp_shell_remove_rigid_motion(const struct bp_fe_element *element, double *u);
 
 void bp_shell_strains(const struct bp_fe_element *element, const double *u,
 		      double strain[BP_SHELL_VALUES]);

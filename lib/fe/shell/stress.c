@@ -14,6 +14,8 @@ void bp_shell_view(const struct bp_fe_state *state, const struct bp_fe_element *
 	view->shell = element->prepared;
 	view->wall = element->property;
 	bp_fe_displacements(state, element, u);
+	if (bp_fe_state_is_large(state))
+		bp_shell_remove_rigid_motion(element, u);
 	bp_shell_strains(element, u, view->strain);
 }
 
