@@ -177,7 +177,7 @@ int main(int argc, char **argv)
 						.remember = true,
 						.context = "with this method and these options" });
 
-	job.report.check_curvature = searching && !m->function.costly && starts != 1;
+	job.report.check = searching && !m->function.costly && starts != 1;
 	if (job.solve)
 		job.param = bp_method_add_param(m, job.solve);
 	bp_form_report_declare(&job.report, m, points, trace);

@@ -180,18 +180,6 @@ static int exchange(struct bp_pipeline *p, const struct bp_block *rows, struct b
 	return 0;
 }
 
-static bool same_columns(const struct bp_header *a, const struct bp_header *b)
-{
-	if (a->ncolumns != b->ncolumns)
-		return false;
-	for (size_t c = 0; c < a->ncolumns; c++)
-		if (strcmp(a->column[c].name, b->column[c].name) != 0 ||
-		    a->column[c].kind != b->column[c].kind ||
-		    a->column[c].width != b->column[c].width)
-			return false;
-	return true;
-}
-
 static int take_text(struct bp_pipeline *p, const struct bp_text *text, size_t sent,
 		     struct bp_error *e)
 {
@@ -208,7 +196,7 @@ static int take_text(struct bp_pipeline *p, const struct bp_text *text, size_t s
 		bp_error_set(e, "%s; its first line must name its columns", e->text);
 	if (status == 0 && !p->answer)
 		status = merge_headers(p, table->header, e);
-	if (status == 0 && !same_columns(table->header, p->answer->header))
+	if (status == 0 && !bp_header_same_columns(table->header, p->answer->header))
 		status = bp_fail(e, "printed other columns than before, or words for numbers");
 	if (status == 0) {
 		p->answer->rows.nrows = 0;

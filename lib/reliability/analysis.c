@@ -195,6 +195,21 @@ void bp_analysis_release(struct bp_analysis *a)
 	a->system = NULL;
 }
 
+struct bp_form bp_analysis_points(const struct bp_analysis *a)
+{
+	struct bp_form all = { 0 };
+
+	for (size_t c = 0; c < a->system->cuts; c++) {
+		const uint64_t cut = a->system->cut[c];
+		const struct bp_form *form =
+			members(cut) > 1 ? &a->joint[c] : &a->mode[__builtin_ctzll(cut)];
+
+		for (size_t i = 0; i < form->count; i++)
+			bp_form_add(&all, a->planes.dimension, form->point[i]);
+	}
+	return all;
+}
+
 /* If the origin fails, the points bound safe regions: a single mode then fails where all its
  * planes do. Among several modes, such a one is known by its nearest plane alone. */
 double bp_analysis_union(const struct bp_analysis *a)

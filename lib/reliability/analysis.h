@@ -39,6 +39,9 @@ void bp_analysis_release(struct bp_analysis *analysis);
 
 bool bp_analysis_is_series(const struct bp_system *system);
 
+/* The design points of every cut set, to be released by the caller. */
+struct bp_form bp_analysis_points(const struct bp_analysis *analysis);
+
 /* For a series system: the probability behind the planes of all design points, not only each
  * mode's nearest. */
 double bp_analysis_union(const struct bp_analysis *analysis);

@@ -23,7 +23,6 @@ enum {
 
 static const double widest = 8;       /* standard deviations of the widened law */
 static const double irrelevant = 3.5; /* how far beyond the nearest design point */
-static const double safeguard_weight = 0.05;
 
 struct explorer {
 	struct bp_sampler *s;
@@ -238,14 +237,7 @@ static struct bp_mixture cover(struct explorer *x)
 		return m;
 	bp_mixture_prepare(&m);
 	patch(&m, &x->typical);
-
-	/* A wide law about the origin gives regions that all this has missed a last chance. */
-	struct bp_component *safeguard = bp_mixture_add(&m, NULL, safeguard_weight);
-
-	if (safeguard) {
-		safeguard->fixed = true;
-		safeguard->other_variance = 1 + pow(fmin(x->beta, x->nearest), 2) / (double)d;
-	}
+	bp_mixture_add_safeguard(&m, fmin(x->beta, x->nearest));
 	return m;
 }
 

@@ -5,11 +5,12 @@
 #include "base/cli.h"
 #include "base/words.h"
 #include "numeric/normal.h"
+#include "reliability/importance.h"
 #include "reliability/point.h"
 
-enum { MOST_CHECKED_VARIABLES = 120 };
+enum { CHECK_SAMPLES = 1000 };
 
-static const double notable_ratio = 1.25, grave_ratio = 2; /* between probabilities */
+static const double notable_ratio = 1.3; /* between probabilities */
 static const double notable_miss = 0.01;
 
 static const struct bp_side_column point_columns[] = {
@@ -248,56 +249,65 @@ static void report_governing(const struct bp_form_report *r, const struct bp_des
 	free(values);
 }
 
-/* Compares the smaller of pf and 1 - pf. */
-static bool within(double ratio, double pf, double other)
-{
-	const double a = pf < 0.5 ? pf : 1 - pf, b = pf < 0.5 ? other : 1 - other;
-
-	return a <= ratio * b && b <= ratio * a;
-}
-
 static void report_second_order(const struct bp_form_report *r)
 {
-	const struct bp_analysis *a = &r->analysis;
 	struct bp_method *m = r->space.method;
 	double pf[BP_SORM_FORMULAS];
 	struct bp_error e;
 
-	bp_must(bp_analysis_second_order(&r->space.function, a, r->curvature_step, pf, &e), &e);
-	for (int k = 0; r->sorm && k < BP_SORM_FORMULAS; k++) {
+	bp_must(bp_analysis_second_order(&r->space.function, &r->analysis, r->curvature_step, pf,
+					 &e),
+		&e);
+	for (int k = 0; k < BP_SORM_FORMULAS; k++) {
 		bp_method_set(m, pf[k], "pf_%s", bp_sorm_names[k]);
 		bp_method_set(m, -bp_Phiinv(pf[k]), "beta_%s", bp_sorm_names[k]);
 	}
-	if (isnan(pf[BP_HOHENBICHLER]) || (r->sorm && isnan(pf[BP_TVEDT])))
-		bp_method_warn(m,
-			       "the limit state bends too sharply for a second-order estimate, so "
-			       "pf may be far off; check it with bp-simulate");
-	else if (!r->sorm && !within(grave_ratio, a->pf, pf[BP_HOHENBICHLER]))
-		bp_method_warn(
-			m,
-			"the limit state is strongly curved, and to second order pf is %.3g; "
-			"check it with bp-simulate",
-			pf[BP_HOHENBICHLER]);
+	if (isnan(pf[BP_BREITUNG] + pf[BP_HOHENBICHLER] + pf[BP_TVEDT]))
+		bp_method_warn(m, "the limit state bends too sharply for a second-order estimate");
 }
 
-static void report_series(const struct bp_form_report *r)
+/* Returns whether the samples could tell, either way. */
+static bool check_by_sampling(const struct bp_form_report *r)
+{
+	const struct bp_analysis *a = &r->analysis;
+	const struct bp_function *f = &r->space.function;
+	struct bp_form points = bp_analysis_points(a);
+	struct bp_sampled sampled;
+	struct bp_error e;
+
+	bp_must(bp_sample_around(f, a->system, &points, CHECK_SAMPLES, &sampled, &e), &e);
+	bp_form_release(&points);
+	if (a->pf * notable_ratio >= sampled.pf_lo && a->pf <= notable_ratio * sampled.pf_hi)
+		return sampled.cov < 0.3;
+	bp_method_warn(
+		r->space.method,
+		"pf is only a first-order value, and a quick sample puts it between %.2g and %.2g; "
+		"use bp-simulate for the probability",
+		sampled.pf_lo, sampled.pf_hi);
+	return true;
+}
+
+static void judge_probability(const struct bp_form_report *r, double union_pf)
 {
 	const struct bp_analysis *a = &r->analysis;
 	struct bp_method *m = r->space.method;
-	const double pf = bp_analysis_union(a);
 
-	bp_method_set(m, pf, "union_pf");
-	if (!within(notable_ratio, a->pf, pf))
+	if (a->miss > notable_miss)
+		bp_method_warn(m,
+			       "the fitted surface misses the limit state by %.2g in beta; lower "
+			       "--spread, or use --weighted or more terms",
+			       a->miss);
+	if (r->check && check_by_sampling(r))
+		return;
+	if (union_pf > notable_ratio * a->pf)
 		bp_method_warn(
 			m,
-			"pf counts only the nearest design point; with the others it is about %.3g",
-			pf);
-	if (a->governing->corner && !r->sorm)
+			"pf counts only the nearest design point; with the others it is about %.2g",
+			union_pf);
+	if (a->governing->corner && bp_analysis_is_series(m->system))
 		bp_method_warn(m,
 			       "the design point is at a corner or a jump, so pf may be far off; "
 			       "check it with bp-simulate");
-	else if (r->sorm || (r->check_curvature && m->function.dimension <= MOST_CHECKED_VARIABLES))
-		report_second_order(r);
 }
 
 void bp_form_report_row(struct bp_form_report *r)
@@ -319,11 +329,12 @@ void bp_form_report_row(struct bp_form_report *r)
 	bp_method_set(m, a->pf, "pf");
 	bp_method_set(m, a->beta, "beta");
 	report_governing(r, a->governing);
-	if (a->miss > notable_miss)
-		bp_method_warn(m,
-			       "the fitted surface misses the limit state by %.2g in beta; lower "
-			       "--spread, or use --weighted or more terms",
-			       a->miss);
-	if (bp_analysis_is_series(m->system))
-		report_series(r);
+
+	const double union_pf = bp_analysis_is_series(m->system) ? bp_analysis_union(a) : NAN;
+
+	if (!isnan(union_pf))
+		bp_method_set(m, union_pf, "union_pf");
+	if (r->sorm)
+		report_second_order(r);
+	judge_probability(r, union_pf);
 }

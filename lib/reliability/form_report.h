@@ -10,7 +10,7 @@ struct bp_form_report {
 	struct bp_space space;
 	struct bp_analysis analysis;
 	bool sorm, factors, sensitivity;
-	bool check_curvature; /* warns if the surface is far from a plane; costs SORM's calls */
+	bool check; /* warns if a thousand samples contradict pf */
 	double curvature_step;
 	struct bp_side *points, *trace;
 };

@@ -12,7 +12,7 @@ enum {
 	MOST_LEVELS = 40, /* of the cross-entropy method */
 };
 
-static const double elite_share = 0.15;
+static const double elite_share = 0.15, safeguard_weight = 0.05;
 
 /* The failing points of all rounds, weighted as if drawn from the mixture of all their mixtures
  * (Cornuet and others, 2012). A point's value is log(sum of n q / phi) over the rounds. */
@@ -65,25 +65,66 @@ void bp_mixture_add_design_point(struct bp_mixture *m, const double *u, double w
 		bp_point_scale(m->d, c->mean, 1 + 0.5 / (1 + beta * beta), u);
 }
 
+void bp_mixture_add_safeguard(struct bp_mixture *m, double beta)
+{
+	struct bp_component *c = bp_mixture_add(m, NULL, safeguard_weight);
+
+	if (c) {
+		c->fixed = true;
+		c->other_variance = 1 + beta * beta / (double)m->d;
+	}
+	bp_mixture_prepare(m);
+}
+
+/* The root favours the far points, whose first-order share is the least certain. The mixture is
+ * empty if the origin fails, since the points then bound safe regions. */
+static struct bp_mixture around_design_points(size_t d, const struct bp_form *form)
+{
+	struct bp_mixture m = { .d = d };
+
+	for (size_t k = 0; k < form->count && form->point[0].beta > 0; k++)
+		if (bp_Phi(-form->point[k].beta) > 0)
+			bp_mixture_add_design_point(&m, form->point[k].u,
+						    sqrt(bp_Phi(-form->point[k].beta)));
+	bp_mixture_prepare(&m);
+	if (m.count > 0)
+		bp_mixture_add_safeguard(&m, form->point[0].beta);
+	return m;
+}
+
 void bp_sample_design_points(struct bp_sampler *s)
 {
 	struct bp_form form = bp_sampler_search(s);
-	struct bp_mixture m = { .d = s->d };
+	struct bp_mixture m = around_design_points(s->d, &form);
 
-	if (form.at_origin <= 0) {
-		bp_sample_monte_carlo(s); /* the design points then bound safe regions */
-	} else if (form.count == 0 || bp_Phi(-form.point[0].beta) == 0) {
+	if (form.at_origin <= 0)
+		bp_sample_monte_carlo(s);
+	else if (m.count == 0)
 		bp_sample_blindly(s);
-	} else {
-		/* The root favours the far points, whose first-order share is the least certain. */
-		for (size_t k = 0; k < form.count && bp_Phi(-form.point[k].beta) > 0; k++)
-			bp_mixture_add_design_point(&m, form.point[k].u,
-						    sqrt(bp_Phi(-form.point[k].beta)));
-		bp_mixture_prepare(&m);
+	else
 		estimate(s, &m, UINT64_MAX, NULL);
-	}
 	bp_mixture_free(&m);
 	bp_form_release(&form);
+}
+
+int bp_sample_around(const struct bp_function *f, const struct bp_system *system,
+		     const struct bp_form *points, size_t n, struct bp_sampled *result,
+		     struct bp_error *e)
+{
+	struct bp_sampler s = { .probe = bp_probe_of_mode(f, 0, e),
+				.d = f->dimension,
+				.options = { .samples = n },
+				.rng = bp_rng_named(1, "form/check") };
+	struct bp_mixture m = around_design_points(s.d, points);
+
+	s.probe.system = system;
+	if (m.count == 0)
+		bp_sample_monte_carlo(&s);
+	else
+		estimate(&s, &m, UINT64_MAX, NULL);
+	*result = s.estimate;
+	bp_mixture_free(&m);
+	return s.probe.broken ? -1 : 0;
 }
 
 static double log_sum(double a, double b)
@@ -236,6 +277,15 @@ static double lower_level(struct bp_sampler *s, struct bp_mixture *m, size_t n)
 	return bp_probe_stopped(&s->probe) ? INFINITY : level;
 }
 
+static double nearest_mean(const struct bp_mixture *m)
+{
+	double least = INFINITY;
+
+	for (size_t k = 0; k < m->count; k++)
+		least = fmin(least, bp_point_norm(m->d, m->component[k].mean));
+	return least;
+}
+
 void bp_sample_cross_entropy(struct bp_sampler *s)
 {
 	const size_t n = s->options.level_size ? s->options.level_size : 2000 + 20 * s->d;
@@ -248,6 +298,7 @@ void bp_sample_cross_entropy(struct bp_sampler *s)
 	bp_mixture_prepare(&m);
 	for (; level > 0 && levels < MOST_LEVELS && !bp_probe_stopped(&s->probe); levels++)
 		level = lower_level(s, &m, n);
+	bp_mixture_add_safeguard(&m, nearest_mean(&m));
 	bp_sampler_release(s, budget);
 	if (level > 0)
 		bp_sample_blindly(s);

@@ -67,10 +67,10 @@ comma = ,
 converged-runs.tsv: runs.tsv
 	bp-cat -w converged $< -o $@
 
-honesty.tsv: converged-runs.tsv
+honesty.tsv: converged-runs.tsv runs.tsv
 	bp-stats --by sampler -c z $< | bp-cat -c sampler,converged_runs=n,scatter_over_stated=sd | \
-		bp-cat --paste $(call statistic,sampler,held,intervals_hold=mean) \
-		--paste $(call statistic,sampler,calls,median_calls=median) -o $@
+		bp-cat --paste $(call statistic,sampler,calls,median_calls=median) \
+		--paste <(bp-stats --by sampler -c held runs.tsv | bp-cat -c intervals_hold=mean) -o $@
 
 errors.svg: converged-runs.tsv
 	bp-plot cdf -x z --by sampler --xrange -4,4 --xlabel 'error / stated standard error' $< -o $@

@@ -196,8 +196,10 @@ resistance_and_load() {
 }
 
 @test "a first-order probability that is far off comes with a warning" {
-	fails 0 'check it with bp-simulate' on RP63 bp-form
-	fails 0 'with the others it is about' on four-branch-k7 bp-form
+	fails 0 'use bp-simulate' on RP31 bp-form
+	fails 0 'with the others it is about' on RP28 bp-form --starts 1
+	fails 0 'at a corner' on RP25 bp-form --starts 1
+	same "$(on RP8 bp-form 2>&1 > /dev/null)" ''
 }
 
 @test "a bad row is written unconverged and the others go on" {
