@@ -30,7 +30,8 @@ beam=('material m elastic E=28000 nu=0.2' 'material steel elastic E=200000'
 	local row=0 cover
 	for cover in 37 50 0; do
 		bp-fe --once -D c=$cover model >fixed
-		near "$(cell w $((row += 1)) <moved)" "$(cell w <fixed)" 1e-10
+		row=$((row + 1))
+		near "$(cell w $row <moved)" "$(cell w <fixed)" 1e-10
 		near "$(cell s $row <moved)" "$(cell s <fixed)" 1e-9
 	done
 	grep -q 'outside the plane elements' err
