@@ -22,8 +22,8 @@ struct bp_axial_constants {
 };
 
 struct bp_isotropic bp_isotropic_stiffness(double E, double nu);
-double bp_isotropic_young(struct bp_isotropic stiffness);
-double bp_isotropic_poisson(struct bp_isotropic stiffness);
+double bp_isotropic_young(struct bp_isotropic c);
+double bp_isotropic_poisson(struct bp_isotropic c);
 
 /* Fails unless the stiffness is positive definite. */
 const char *bp_axial_constants(struct bp_axial stiffness, struct bp_axial_constants *constants);

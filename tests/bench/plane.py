@@ -1,7 +1,8 @@
-"""A plane model of 400 000 equations beside CalculiX, on the same mesh of eight-node elements.
+"""A plane model of 400 000 equations beside CalculiX, on the same mesh of eight-node elements;
+then FORM on the notched specimen of the study `reinforced`.
 
 CalculiX takes minutes and several gigabytes at that size, so by default the two are compared on
-a ninth of it, which favours CalculiX. FULL=1 compares them at full size.
+a ninth of it. FULL=1 compares them at full size.
 """
 import os
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import harness
 
 FULL_SIZE = 258  # elements along each side
-ROWS = 3
+ROWS = 2
 
 
 def write_model(size: int) -> None:
@@ -69,6 +70,19 @@ def measure(size: int) -> tuple[harness.Cost, float]:
     return first, (solve(1 + ROWS).cpu - first.cpu) / ROWS
 
 
+def time_form() -> None:
+    study = harness.ROOT / "pipelines" / "reinforced"
+    harness.run(f"cp '{study}'/notch* . && bp-mesh rectangle x=0,2.5,250,275 nx=1,50,5 height=150 "
+                "ny=30 cut=0,0,2.5,25 element=tri3 -o notch.msh")
+    models = {"bars": "bp-fe -D f=0.005 notch-bars.model",
+              "homogenised": "bp-material mori-tanaka Em=5600*fck^0.5 num=0.2 Ef=Es nuf=0.3 "
+                             "fraction=0.005 aspect=100 | bp-fe notch-smeared.model"}
+    for name, model in models.items():
+        cost = harness.run(f"bp-form -q notch.vars -x '{model}' -g '0.02177 - opening'", repeat=3)
+        harness.limit(f"FORM on a notched specimen of 3350 T3, {name}", cost.wall, "s", most=1)
+
+
+time_form()
 full = measure(FULL_SIZE)
 harness.limit("Plane model, 400416 equations, peak memory", full[0].megabytes, "MB", most=1500)
 harness.limit("Plane model, 400416 equations, each row", full[1], "s")

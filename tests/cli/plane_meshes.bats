@@ -46,10 +46,11 @@ area() {
 	[[ $status -eq 1 ]]
 }
 
-# fibre_mean EXPRESSION: over the fibres on standard input; l is a length, a an angle in degrees.
+# fibre_mean EXPRESSION: over the fibres on standard input; each has a length l, an angle a
+# in degrees and a centre x, y.
 fibre_mean() {
 	awk "NR > 1 { l = sqrt((\$3 - \$1)^2 + (\$4 - \$2)^2); a = atan2(\$4 - \$2, \$3 - \$1)*45/atan2(1, 1)
-		x = (\$1 + \$3)/2; sum += $1 } END { print sum/(NR - 1) }"
+		x = (\$1 + \$3)/2; y = (\$2 + \$4)/2; sum += $1 } END { print sum/(NR - 1) }"
 }
 
 @test "fibres fill their fraction, stay whole, and repeat with their seed" {
@@ -58,11 +59,13 @@ fibre_mean() {
 	bp-fibres "${mix[@]}" >a.tsv
 	same "$(wc -l <a.tsv)" 2201
 	near "$(fibre_mean l <a.tsv)" 20 1e-6
-	same "$(fibre_mean '(x > 40 && x < 60 && $2 + $4 < 60)' <a.tsv)" 0
+	same "$(fibre_mean '(x > 40 && x < 60 && y < 30)' <a.tsv)" 0
 	bp-fibres "${mix[@]}" | cmp - a.tsv
 	[[ $(bp-fibres -s 2 "${mix[@]}" | head -n 2) != "$(head -n 2 a.tsv)" ]]
 	bp-fibres "${mix[@]}" boundary=cut >b.tsv
-	near "$(fibre_mean "l*$(tail -n +2 b.tsv | wc -l)" <b.tsv)" 44000 3e-4
+	local parts
+	parts=$(tail -n +2 b.tsv | wc -l)
+	near "$(fibre_mean "l*$parts" <b.tsv)" 44000 3e-4
 }
 
 @test "fibres follow their orientation law" {

@@ -49,15 +49,18 @@ beam=('material m elastic E=28000 nu=0.2' 'material steel elastic E=200000'
 	gives 1e-5 'uy(1275,0)=-1.384668' 'max(stress(main))=68.4393'
 }
 
+bars_and_volume() {
+	awk 'NR > 1 { sum += $7*sqrt(($5 - $3)^2 + ($6 - $4)^2) } END { print NR - 1, sum }' bars.tsv
+}
+
 @test "bars on all edges fill their fraction, also of a mapped mesh" {
 	bp-mesh rectangle width=6 height=4 size=2 element=tri3 >m.msh
-	local volume='NR > 1 { sum += $7*sqrt(($5 - $3)^2 + ($6 - $4)^2) } END { print NR - 1, sum }'
 	model "${stretched[@]}" 'edge-bars net body material=steel fraction=0.05' 'output u = ux(1,1)'
 	bp-fe --once model --table reinforcement=bars.tsv >/dev/null
-	same "$(awk "$volume" bars.tsv)" '23 2.4'
+	same "$(bars_and_volume)" '23 2.4'
 	sed -i 's/fraction=/edges=interior &/; $a map y=k*y' model
 	printf 'k\n3\n' | bp-fe model --table reinforcement=bars.tsv >/dev/null
-	same "$(awk "$volume" bars.tsv)" '13 7.2'
+	same "$(bars_and_volume)" '13 7.2'
 }
 
 # Under a uniform strain, fibres random in the plane add 3/8 f Es to the stiffness along x.

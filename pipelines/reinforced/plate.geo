@@ -1,0 +1,19 @@
+// The same quarter plate for gmsh: free six-node triangles, finer at the hole.
+Point(1) = {0, 0, 0};
+Point(2) = {0.5, 0, 0, 0.05};
+Point(3) = {4.2, 0, 0, 0.3};
+Point(4) = {4.2, 3, 0, 0.3};
+Point(5) = {0, 3, 0, 0.3};
+Point(6) = {0, 0.5, 0, 0.05};
+Line(1) = {2, 3};
+Line(2) = {3, 4};
+Line(3) = {4, 5};
+Line(4) = {5, 6};
+Circle(5) = {6, 1, 2};
+Curve Loop(1) = {1:5};
+Plane Surface(1) = {1};
+Physical Surface("body") = {1};
+Physical Curve("bottom") = {1};
+Physical Curve("right") = {2};
+Physical Curve("left") = {4};
+Mesh.ElementOrder = 2;
