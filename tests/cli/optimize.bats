@@ -26,8 +26,9 @@ box() {
 	goal=(--minimize 'x + 2*y' --require 'area >= 3')
 	near "$(bp-optimize box.vars -X 'awk -f model.awk' "${goal[@]}" --tolerance 1e-4 |
 		cell objective)" 4.898979 2e-4
-	for method in sqp cobyla simplex genetic; do
-		near "$(bp-optimize box.vars -m $method -x "bp-calc 'area = x*y'" "${goal[@]}" |
+	near "$(bp-optimize box.vars -x "bp-calc 'area = x*y'" "${goal[@]}" | cell objective)" 4.898979 1e-6
+	for method in cobyla simplex genetic; do
+		near "$(bp-optimize box.vars -m $method --minimize 'x + 2*y' --require 'x*y >= 3' |
 			cell objective)" 4.898979 1e-4
 	done
 }

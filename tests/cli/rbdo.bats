@@ -133,7 +133,7 @@ plain() {
 }
 
 # A concrete beam fails by yielding steel or by weak concrete; Nogueira (2010) swings between them.
-@test "the original update of the factors is reported as diverging" {
+@test "the original update of the factors cycles where the damped one converges" {
 	cat >beam.vars <<-EOF
 		param h = 80 lower=30 upper=200
 		param As = 20 lower=1 upper=80
@@ -146,5 +146,5 @@ plain() {
 		--factor fy=1.15 --factor Mg=1.4 --factor Mq=1.4
 		-g 'As*fy*(h - 3 - As*fy/(34*fc)) - Mg - Mq')
 	near "$(bp-rbdo "${beam[@]}" | cell objective)" 161.438 5e-4
-	fails 3 'diverges' bp-rbdo "${beam[@]}" --undamped
+	fails 3 cycling bp-rbdo "${beam[@]}" --undamped
 }
