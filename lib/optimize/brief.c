@@ -324,9 +324,24 @@ static bool evaluate_targets(struct bp_brief *brief)
 	return defined;
 }
 
+/* A step function has no slope, so the searches would design for one of its values alone. */
+static void refuse_steps(const struct bp_task *task)
+{
+	for (size_t j = 0; j < task->dimension; j++) {
+		const struct bp_variable *variable = bp_vars_variable(task->domain.vars, j);
+
+		if (variable->discrete && !variable->fixed)
+			bp_die("variable '%s' is discrete, which FORM cannot follow; use "
+			       "bp-optimize "
+			       "with -x 'bp-simulate ... -'",
+			       variable->name);
+	}
+}
+
 bool bp_brief_next(struct bp_brief *brief)
 {
 	while (bp_task_next(&brief->task)) {
+		refuse_steps(&brief->task);
 		if (evaluate_targets(brief))
 			return true;
 		bp_method_unconverged(brief->task.method,

@@ -173,6 +173,8 @@ static int design_by_sampling(struct bp_rbdo *r)
 
 		if (bp_task_spent(r->task))
 			now->verdict = BP_VERDICT_STOPPED;
+		else if (r->sampled[0].pf > 0 && r->sampled[0].cov > 2 * r->settings->cov)
+			now->verdict = BP_VERDICT_UNSETTLED;
 		/* FORM's first word on feasibility is not the last: it may be too severe. */
 		if (now->verdict != BP_VERDICT_OPTIMAL &&
 		    (pass > 0 || now->verdict != BP_VERDICT_INFEASIBLE))

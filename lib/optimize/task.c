@@ -299,6 +299,7 @@ static void describe_fault(const struct bp_task *task, const struct bp_solution 
 			   const char *fault, struct bp_text *text)
 {
 	const struct bp_goal *goal = &task->goal;
+	double noticed = solution->verdict == BP_VERDICT_INFEASIBLE ? 0 : active_within;
 	size_t worst = 0;
 
 	for (size_t j = 1; j < goal->constraints; j++)
@@ -306,7 +307,7 @@ static void describe_fault(const struct bp_task *task, const struct bp_solution 
 			worst = j;
 	if (fault) {
 		bp_text_printf(text, "; the most violated constraint is %s", fault);
-	} else if (goal->constraints && solution->slack[worst] < -1e-6) {
+	} else if (goal->constraints && solution->slack[worst] < -noticed) {
 		const struct bp_goal_constraint *constraint = &goal->constraint[worst];
 
 		bp_text_printf(text, "; the most violated constraint is %s",

@@ -9,19 +9,19 @@ CODE_FACTORS = --factor fc=1.4 --factor fy=1.15
 # ---- Sections ----
 
 beams-designed.tsv: beams.tsv $(SECTION)
-	./section.sh $< | bp-calc 'cost = 8*objective' -o $@
+	sh section.sh $< | bp-calc 'cost = 8*objective' -o $@
 columns-designed.tsv: columns.tsv $(SECTION)
-	./section.sh -D column=1 $< -o $@
+	sh section.sh -D column=1 $< -o $@
 columns-four-faces.tsv: columns.tsv $(SECTION)
-	./section.sh -D column=1 -D faces=4 $< -o $@
+	sh section.sh -D column=1 -D faces=4 $< -o $@
 depths-designed.tsv: depths.tsv $(SECTION)
-	./section.sh -D column=1 --fix h $< -o $@
+	sh section.sh -D column=1 --fix h $< -o $@
 beams-shown.tsv: beams-designed.tsv
 	bp-cat -c Md,h,As,bx,k,cost,cost_thesis,calls $< -o $@
 
 depth-cost.tsv: $(SECTION)
 	{ echo h; seq 34 $(if $(QUICK),7,0.25) 48; } | \
-		./section.sh -D column=1 -D b=19 -D Nd=-1000 -D Md=1000 --fix h - -o $@
+		sh section.sh -D column=1 -D b=19 -D Nd=-1000 -D Md=1000 --fix h - -o $@
 depth-cost.svg: depth-cost.tsv
 	bp-plot line -x h -y objective --xlabel 'depth (cm)' --ylabel 'cost (R$$/m)' $< -o $@
 
@@ -40,17 +40,17 @@ two-span-support.model: limit.part segments.part two-span.part
 .SECONDARY:
 
 %-linear.tsv: %-linear.model %.vars $(FRAME)
-	./frame.sh $* linear -o $@
+	sh frame.sh $* linear -o $@
 %-nonlinear.tsv %-passes.tsv: %-nonlinear.model %.vars $(FRAME)
-	./frame.sh $* nonlinear --trace $*-passes.tsv -o $*-nonlinear.tsv
+	sh frame.sh $* nonlinear --trace $*-passes.tsv -o $*-nonlinear.tsv
 fixed-placed.tsv: fixed-linear.model fixed.vars $(FRAME)
-	./frame.sh fixed linear -D place=1 -o $@
+	sh frame.sh fixed linear -D place=1 -o $@
 
 FIXED_SECTION = -D b=20 -D dp=4 -D fcd=$(shell awk 'BEGIN { printf "%.9g", 25/1.4 }') -D Md=6230
 fixed-conventional.tsv: $(SECTION)
-	./section.sh $(FIXED_SECTION) -D h=40 --fix h -o $@
+	sh section.sh $(FIXED_SECTION) -D h=40 --fix h -o $@
 fixed-thrust.tsv: $(SECTION)
-	./section.sh $(FIXED_SECTION) -D Nd=-200 -o $@
+	sh section.sh $(FIXED_SECTION) -D Nd=-200 -o $@
 
 SIZES = 'h_*,As_*,Ac_*'
 fixed-beta.tsv: fixed-conventional.tsv fixed-nonlinear.tsv fixed-limit.model fixed.vars
@@ -84,7 +84,7 @@ SPAN_RULE = --fix Ac_ends,Ac_span \
 
 simple-sf.tsv simple-sf-passes.tsv &: $(SIMPLE) $(SECTION)
 	bp-rbdo $< -x 'bp-fe simple-limit.model' $(BEAM_GOAL) -m sf $(BEAM_FACTORS) \
-		--design "bp-calc 'Md = 100*(dead + live)*8^2/8; $(STRENGTHS)' | ./section.sh -" \
+		--design "bp-calc 'Md = 100*(dead + live)*8^2/8; $(STRENGTHS)' | sh section.sh -" \
 		--trace simple-sf-passes.tsv -o simple-sf.tsv
 simple-bs.tsv: $(SIMPLE)
 	bp-rbdo $< -x 'bp-fe simple-limit.model' $(BEAM_GOAL) --fix Ac -m bs -o $@
@@ -95,7 +95,7 @@ simple-verified.tsv: $(SIMPLE)
 
 two-span-sf.tsv: $(TWO_SPAN) two-span-linear.model $(FRAME)
 	bp-rbdo $< -x 'bp-fe two-span-support.model' $(BEAM_GOAL) -m sf $(BEAM_FACTORS) \
-		--design "bp-calc 'Pd = dead + live; $(STRENGTHS)' | ./frame.sh two-span linear -" -o $@
+		--design "bp-calc 'Pd = dead + live; $(STRENGTHS)' | sh frame.sh two-span linear -" -o $@
 two-span-bs.tsv: $(TWO_SPAN)
 	bp-rbdo $< -x 'bp-fe two-span-support.model' $(BEAM_GOAL) $(SPAN_RULE) -m bs -o $@
 two-span-sap.tsv: $(TWO_SPAN)
@@ -107,7 +107,7 @@ two-span-span.tsv: two-span-sf.tsv two-span-limit.model
 portal-sf.tsv: portal.vars portal-limit.model portal-linear.model $(FRAME) TARGET.setting
 	bp-rbdo $< -x 'bp-fe portal-limit.model' --minimize cost --beta $(TARGET) -g 'capacity - P' \
 		-m sf $(CODE_FACTORS) --factor P=1.4 \
-		--design "bp-calc 'Pd = P; $(STRENGTHS)' | ./frame.sh portal linear -" -o $@
+		--design "bp-calc 'Pd = P; $(STRENGTHS)' | sh frame.sh portal linear -" -o $@
 
 RBDO = simple-sap $(if $(QUICK),,simple-bs simple-sf two-span-sap two-span-bs two-span-sf portal-sf)
 rbdo-shown.tsv: $(RBDO:%=%.tsv)
@@ -117,7 +117,7 @@ rbdo-shown.tsv: $(RBDO:%=%.tsv)
 # ---- The design chart ----
 
 CHART = bp-rbdo chart.vars -x 'bp-calc -f chart.calc' --minimize cost --beta target -m sf \
-	--undamped $(CODE_FACTORS) --design "bp-calc '$(STRENGTHS)' | ./section.sh --fix Ac -"
+	--undamped $(CODE_FACTORS) --design "bp-calc '$(STRENGTHS)' | sh section.sh --fix Ac -"
 chart.tsv chart-passes.tsv &: chart.vars chart.calc $(SECTION)
 	{ echo target; seq $(if $(QUICK),3 0.5 4,2.5 0.125 4.5); } | \
 		$(CHART) --trace chart-trace.tsv - -o chart.tsv
@@ -134,7 +134,7 @@ chart-factors.svg: chart.tsv
 MARGIN = -g 'As*fy/10*(h - dp - As*fy/(1.7*b*fc)) - Mg - Mq'
 CLOSED = bp-rbdo closed.vars --minimize cost --beta 3 $(MARGIN)
 CLOSED_SF = -m sf $(CODE_FACTORS) --factor Mg=1.4 --factor Mq=1.4 \
-	--design "bp-calc 'Md = Mg + Mq; $(STRENGTHS)' | ./section.sh --fix Ac -"
+	--design "bp-calc 'Md = Mg + Mq; $(STRENGTHS)' | sh section.sh --fix Ac -"
 
 closed-sf.tsv: closed.vars $(SECTION)
 	$(CLOSED) $(CLOSED_SF) -o $@

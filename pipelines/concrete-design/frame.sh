@@ -6,5 +6,5 @@ sizes=h_beam,As_ends,Ac_ends,As_span,Ac_span,dp_ends,dp_span
 if grep -q h_column "$frame.vars"; then
 	sizes=$sizes,h_column,As_column
 fi
-exec bp-iterate "$frame.vars" -x "./pass.sh $frame-$analysis.model" -y "$sizes,total" \
+exec bp-iterate "$frame.vars" -x "bash pass.sh $frame-$analysis.model" -y "$sizes,total" \
 	--tolerance 1e-4 --show M_ends,M_span,N_span,ends_bx,span_bx,span_bars,span_layers "$@"

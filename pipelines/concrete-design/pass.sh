@@ -6,7 +6,7 @@ set -o pipefail
 # section SEGMENT MEMBER PREFIX [OPTION...]
 section() {
 	bp-calc "Nd = N_$1; Md = M_$1; dp = dp_$1; b = b_$2; h = h_$2; As = As_$1; k = 0.005/h
-		column = \"$2\" == \"column\"" | ./section.sh --prefix "$3" "${@:4}" -
+		column = \"$2\" == \"column\"" | sh section.sh --prefix "$3" "${@:4}" -
 }
 
 steel() {

@@ -130,6 +130,8 @@ plain() {
 	fails 2 "did you mean 'shear'" plain --minimize a -g 'shear=a - u' --beta sheer=3
 	fails 2 'mode by mode' plain -m sora --minimize 'a + pf' -g 'a - u'
 	fails 2 'no effect' plain --minimize a -g 'a - u' --beta 3 --undamped
+	printf 'param d = 9 lower=0 upper=30\nn discrete values=0,3\n' >steps.vars
+	fails 1 "'n' is discrete" bp-rbdo steps.vars --minimize d -g 'd - n' --beta 3
 }
 
 # A concrete beam fails by yielding steel or by weak concrete; Nogueira (2010) swings between them.
