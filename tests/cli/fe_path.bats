@@ -1,0 +1,124 @@
+#!/usr/bin/env bats
+
+load helpers
+load fe
+
+@test "the limit load is found from very shallow to steep, in any units" {
+	shallow 'load 3 fy=-P' 'analysis path' 'output c = limit_factor*P' 'output u = uy(3)' >m
+	printf 'rise\tE\tP\n0.002\t1\t1\n10\t2.1e11\t1e-6\n200\t1e-3\t1e9\n' | bp-fe m >out
+	near "$(cell c 1 <out)" "$(shallow_limit 1 80 0.002)" 1e-8
+	near "$(cell c 2 <out)" "$(shallow_limit 2.1e11 80 10)" 1e-8
+	near "$(cell c 3 <out)" "$(shallow_limit 1e-3 80 200)" 1e-8
+	near "$(cell u 2 <out)" "$(calc '-10 * (1 - 1 / sqrt(3))')" 1e-6
+}
+
+@test "a high truss bifurcates sideways before its peak" {
+	shallow 'load 3 fy=-1' 'analysis path' 'output c = limit_factor' >m
+	# The sway stiffness vanishes at y^2 = rise^2 - 2 x0^2.
+	near "$(bp-fe --once -D rise=600 m | cell c)" \
+		"$(calc '20500 * 80 * sqrt(600^2 - 2 * 200^2) * 2 * 200^2 / (200^2 + 600^2)^1.5')" 1e-7
+}
+
+@test "a small imperfection lowers the limit load as Koiter's law says" {
+	post 'load 2 fy=-1 fx=e' 'analysis path' 'output c = limit_factor' >m
+	printf 'e\n0\n1e-7\n1e-2\n' | bp-fe m >out
+	near "$(cell c 1 <out)" 100 1e-6
+	near "$(cell c 2 <out)" "$(calc '100 * (1 + 1e-7^(2/3))^-1.5')" 1e-6
+	near "$(cell c 3 <out)" "$(calc '100 * (1 + 1e-2^(2/3))^-1.5')" 1e-6
+}
+
+@test "snap-back: a soft spring above the apex, under every control" {
+	for control in arc-length load 'uy(3)' 'uy(4)'; do
+		shallow 'node 4 200 1010' 'element spring 3 4' 'fix 4 ux' 'load 4 fy=-1' \
+			'section spring bar material=steel area=0.1 strain=linear' \
+			"analysis path control=$control until=(uy(3) <= -20)" 'output u = uy(3)' \
+			'output top = uy(4)' 'output f = load_factor' >m
+		bp-fe --once m --path path.tsv >out
+		near "$(cell top <out)" -20 1e-6
+		bp-cat -w 'limit == 1' path.tsv >limits
+		near "$(cell factor 1 <limits)" "$(shallow_limit 20500 80 10)" 1e-7
+		near "$(cell factor 2 <limits)" "-$(shallow_limit 20500 80 10)" 1e-7
+		near "$(cell top 2 <limits)" "$(calc "-10 - 10/sqrt(3) + $(shallow_limit 20500 80 10)/2.05")" 1e-5
+	done
+}
+
+@test "a part that snaps is noticed beside far larger displacements" {
+	shallow 'node 4 500 0' 'node 5 600 0' 'element soft 4 5' 'fix 4 ux uy' 'fix 5 uy' \
+		'section soft bar material=steel area=0.01 strain=linear' 'load 5 fx=1' 'load 3 fy=-1e-9' \
+		'analysis path' 'output c = limit_factor' >m
+	near "$(bp-fe --once -D rise=0.01 m | cell c)" "$(calc "1e9 * $(shallow_limit 20500 80 0.01)")" 1e-7
+}
+
+@test "nonlinear statics, and NaN rather than a jump beyond the limit" {
+	shallow 'load 3 fy=-V' 'analysis static geometry=nonlinear' 'output u = uy(3)' >m
+	printf 'V\n%s\n80\n0\n' "$(calc '20500 * 80 * 7 * (100 - 49) / (200^2 + 100)^1.5')" >rows
+	bp-fe m rows >out 2>err
+	near "$(cell u 1 <out)" -3 1e-8
+	same "$(cell u 2 <out) $(cell u 3 <out)" 'NaN 0'
+	grep -q '1 of 3 rows failed.*loses stability at a load factor of 0.98' err
+}
+
+@test "a step that cannot converge is a failed row, not a capacity" {
+	shallow 'load 3 fy=-1' 'analysis path steps=3 step=0.1' 'output c = limit_factor' >m
+	fails 0 'the steps ran out' bp-fe --once m
+	same "$(bp-fe --once m 2>/dev/null | cell c)" NaN
+	shallow 'load 3 fy=1' 'analysis path' 'output c = limit_factor' >m
+	fails 0 'grew without a limit' bp-fe --once m
+}
+
+@test "constant loads stay out of the factor" {
+	shallow 'load 3 fy=-G constant' 'load 3 fy=-2' 'analysis path' 'output c = limit_factor' >m
+	printf 'G\n30\n90\n' | bp-fe m >out 2>err
+	near "$(cell c 1 <out)" "$(calc "($(shallow_limit 20500 80 10) - 30) / 2")" 1e-8
+	same "$(cell c 2 <out)" NaN
+}
+
+@test "a prescribed displacement grows with the factor" {
+	shallow 'fix 3 uy=-1' 'analysis path until=(load_factor >= 3)' 'output R = reaction_y(3)' >m
+	near "$(bp-fe --once m | cell R)" "$(calc '-20500 * 80 * 7 * 51 / (200^2 + 100)^1.5')" 1e-7
+}
+
+@test "plastic collapse, and hardening" {
+	hanger 'material m plastic E=200000 fy=250 K=K' 'section bars bar material=m area=2' \
+		'load 4 fy=-1' 'analysis path geometry=linear' 'output c = limit_factor' >m
+	near "$(bp-fe --once -D K=0 m | cell c)" "$(calc '500 * (1 + sqrt(2))')" 1e-7
+	chain 1 'material m plastic E=200000 fy=250 K=2000' 'section bars bar material=m area=2' \
+		'load 2 fx=600 constant' 'load 2 fx=-600' 'analysis static' 'output u = ux(2)' \
+		'output N = force(bars)' >m
+	bp-fe --once m >out
+	near "$(cell u <out)" 0.025 1e-8
+	near "$(cell N <out)" 0 1e-6
+}
+
+@test "each limit has its own factor, and the first gives the cause" {
+	shallow 'load 3 fy=-1' 'analysis path' 'limit sag uy(3) <= -allowed' 'output c = limit_factor' \
+		'output cause = limit_cause' 'output sag = limit_factor(sag)' \
+		'output peak = limit_factor(stability)' 'output u = uy(3)' >m
+	printf 'allowed\n3\n9\n' | bp-fe m >out
+	near "$(cell c 1 <out)" "$(calc '20500 * 80 * 7 * 51 / (200^2 + 100)^1.5')" 1e-8
+	near "$(cell u 1 <out)" -3 1e-7
+	near "$(cell peak 1 <out)" "$(shallow_limit 20500 80 10)" 1e-8
+	same "$(cell cause 1 <out) $(cell cause 2 <out) $(cell sag 2 <out)" "4 1 $(cell peak 2 <out)"
+}
+
+@test "a bar's strain limit" {
+	chain 1 'material m plastic E=200000 fy=250 K=2000' 'load 2 fx=1' \
+		'section bars bar material=m area=2 steel-limit=0.01' 'analysis path geometry=linear' \
+		'output c = limit_factor' 'output cause = limit_cause' >m
+	bp-fe --once m >out
+	near "$(cell c <out)" "$(calc '2 * (250 + (0.01 - 250 / 200000) * 200000 * 2000 / 202000)')" 1e-8
+	same "$(cell cause <out)" 3
+}
+
+@test "linear buckling: constant loads, tension, and a repeated factor" {
+	post 'load 2 fy=-G constant' 'load 2 fy=-P' 'analysis buckle' 'output c = buckling_factor' >m
+	printf 'G\tP\n0\t1\n40\t2\n0\t-1\n101\t1\n' | bp-fe m >out 2>err
+	near "$(cell c 1 <out)" 100 1e-9
+	near "$(cell c 2 <out)" 30 1e-9
+	same "$(cell c 3 <out) $(cell c 4 <out)" 'Inf NaN'
+	post 'node 4 0 100 1e6' 'element tie 2 4' 'nodes feet 1 3 4' 'fix feet ux uy uz' 'load 2 fy=-1' \
+		'analysis buckle modes=2' 'output c = buckling_factors' 'output d = buckling_factor(2)' >m
+	bp-fe --once m >out
+	near "$(cell 'c[1]' <out)" 100 1e-9
+	near "$(cell d <out)" 100 1e-9
+}
