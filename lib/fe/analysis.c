@@ -68,7 +68,7 @@ static int read_newton(struct bp_fe_model *model, struct bp_line *line, struct b
 	}
 	if (read_number(model, line, "step", 1e-300, 1e300, &a->step, e) < 0)
 		return -1;
-	a->tolerance = 1e-9;
+	a->tolerance = model->nonlinear ? 1e-9 : 1e-12;
 	a->iterations = model->softens ? 100 : 20;
 	a->steps = a->step > 0 ? 100000 : 2000;
 	a->drop = 0.15;

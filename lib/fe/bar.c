@@ -23,7 +23,6 @@ struct section {
 	enum strain strain;
 	bool plastic, limited;
 	struct bp_fe_value area, E, fy, K, limit, density;
-	bool has_density;
 };
 
 struct bar {
@@ -55,7 +54,7 @@ static int define(struct bp_fe_model *model, struct bp_fe_section *section, stru
 		s->K = bp_fe_setting(material, "K")->value[0];
 	if ((s->limited = limit && limit->given))
 		s->limit = limit->value[0];
-	s->has_density = bp_fe_setting(material, "density")->given;
+
 	s->density = bp_fe_setting(material, "density")->value[0];
 	s->strain = strain ? (enum strain)strain->choice : GREEN;
 	s->dimension = bp_fe_dimension(model);
@@ -170,8 +169,7 @@ static void apply_weight(const struct bp_fe_element *element, size_t edge,
 {
 	const struct section *s = element->section->data;
 	const struct bar *bar = element->prepared;
-	double density = s->has_density ? bp_fe_get(element, s->density) : NAN;
-	double mass = density * bar->area * bar->length;
+	double mass = bp_fe_get(element, s->density) * bar->area * bar->length;
 
 	(void)edge;
 	for (size_t n = 0; n < 2; n++)

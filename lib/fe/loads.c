@@ -168,6 +168,15 @@ static int resolve_target(struct spread *s, struct bp_error *e)
 	return 0;
 }
 
+static int need_density(const struct bp_fe_section *section, struct bp_error *e)
+{
+	const struct bp_fe_setting *setting = bp_fe_setting(section->statement, "material");
+	struct bp_fe_value density;
+
+	return setting && setting->material ? bp_fe_need(setting->material, "density", &density, e)
+					    : 0;
+}
+
 static int add_element_target(struct spread *s, const struct bp_fe_load_kind *kind, size_t index,
 			      size_t edge, struct bp_error *e)
 {
@@ -188,6 +197,8 @@ static int add_element_target(struct spread *s, const struct bp_fe_load_kind *ki
 	     kind->syntax.keys == bp_fe_gravity_keys) &&
 	    check_freedoms(s->model, load, element->section->freedoms, "element", element->id, e) <
 		    0)
+		return bp_line_fail_in(s->line, e);
+	if (kind->syntax.keys == bp_fe_gravity_keys && need_density(element->section, e) < 0)
 		return bp_line_fail_in(s->line, e);
 	add_target(load, index, edge);
 	return 0;

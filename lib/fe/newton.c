@@ -331,7 +331,8 @@ static bool iterate(struct bp_fe_newton *n, const struct bp_fe_point *from, stru
 		square = bp_fe_assemble_point(n, from, to, 0, load);
 		/* In a stiff model rounding keeps the residual up after the corrections end. */
 		if (iteration > 0 && square > before / 4 && square <= 1e-10 * *load &&
-		    bp_fe_dot(n, n->change, n->change) <= tolerance * bp_fe_dot(n, to->u, to->u))
+		    bp_fe_dot(n, n->change, n->change) <=
+			    fmax(tolerance, 1e-18) * bp_fe_dot(n, to->u, to->u))
 			return true;
 		for (int i = 0; iteration > 0 && !(square < before) && i < halvings; i++) {
 			bp_fe_move(n, to, change, -(part /= 2));

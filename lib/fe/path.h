@@ -21,9 +21,11 @@ struct bp_fe_path {
 
 	double goal; /* the factor at which this stage ends; infinite for a path */
 	bool constant_stage;
-	bool controlled; /* by load or displacement, until that fails */
-	double step;     /* the length to try next */
-	double longest;  /* a bound on it, for drawing */
+	bool controlled;    /* by load or displacement, until that fails */
+	double step;        /* the length to try next */
+	double to_singular; /* the estimated length to where pivot `weakest` vanishes */
+	size_t weakest;
+	double longest; /* a bound on it, for drawing */
 	double travelled, first_slope, highest;
 	bool collapsed, at_limit;
 	char ending[200];

@@ -25,19 +25,22 @@ double bp_fe_step_length(const struct bp_fe_path *path, const struct bp_fe_point
 	return sum;
 }
 
-/* How many more steps like this one would bring a pivot to zero. A part that snaps on its own
- * shows here, however little it adds to the displacements. */
-static double steps_to_singular(const struct bp_fe_path *path)
+/* Finds the pivot that would reach zero first if it went on falling as in this step, and how far
+ * on that is. A part that snaps on its own shows here, however little it adds to the displacements.
+ */
+static void find_weakest_pivot(struct bp_fe_path *path, double length)
 {
-	double least = INFINITY;
-
+	path->to_singular = INFINITY;
+	if (path->newton.model->nonlinear || path->here.negatives > 0 || path->next.negatives > 0)
+		return;
 	for (size_t i = 0; i < path->newton.model->equations; i++) {
-		double fall = path->here.pivot[i] - path->next.pivot[i];
+		double fall = (path->here.pivot[i] - path->next.pivot[i]) / length;
 
-		if (fall > 0 && fabs(path->next.pivot[i]) < least * fall)
-			least = fabs(path->next.pivot[i]) / fall;
+		if (fall > 0 && path->next.pivot[i] < path->to_singular * fall) {
+			path->to_singular = path->next.pivot[i] / fall;
+			path->weakest = i;
+		}
 	}
-	return least;
 }
 
 static double utilisation_gain(const struct bp_fe_path *path)
@@ -51,7 +54,7 @@ static double utilisation_gain(const struct bp_fe_path *path)
 }
 
 /* The longest step that the change from `here` to `next` suggests. */
-static double suggested_step(const struct bp_fe_path *path, double length)
+static double suggested_step(struct bp_fe_path *path, double length)
 {
 	const struct bp_fe_model *model = path->newton.model;
 	double step = INFINITY;
@@ -60,9 +63,8 @@ static double suggested_step(const struct bp_fe_path *path, double length)
 		step = most_distortion / bp_fe_distortion(&path->newton, path->next.direction);
 	if (model->nonlinear)
 		step = fmin(step, length * most_utilisation / utilisation_gain(path));
-	else if (path->here.negatives == 0 && path->next.negatives == 0)
-		step = fmin(step, length * overshoot * steps_to_singular(path));
-	return step;
+	find_weakest_pivot(path, length);
+	return fmin(step, overshoot * path->to_singular);
 }
 
 bool bp_fe_first_step(struct bp_fe_path *path)
@@ -76,6 +78,7 @@ bool bp_fe_first_step(struct bp_fe_path *path)
 		return false;
 	bp_fe_choose_drive(n, &path->here);
 	path->first_slope = path->here.slope;
+	path->to_singular = INFINITY;
 	distortion = bp_fe_distortion(n, path->here.direction);
 	/* Supports that move as one rigid body distort nothing. */
 	distortion = fmax(distortion, 1e-3 / n->model->size);
@@ -97,6 +100,7 @@ void bp_fe_plan_step(struct bp_fe_path *path)
 	double length = bp_fe_step_length(path, &path->here, &path->next);
 
 	path->travelled += length;
+	path->to_singular = INFINITY;
 	if (!path->at_limit)
 		path->step = fmax(length / 4, fmin(2 * path->step, suggested_step(path, length)));
 	if (path->newton.drive != BP_FE_BY_ARC)
@@ -127,6 +131,15 @@ static bool stays_on_branch(const struct bp_fe_path *path)
 		       length < snap_step * path->travelled;
 	if (n->model->nonlinear)
 		return square < 400 * length * length;
+	/* A pivot that was about to vanish, and has recovered instead, belongs to a part that
+	 * snapped. */
+	if (length > path->to_singular / 8 && next->negatives == 0 &&
+	    next->pivot[path->weakest] > here->pivot[path->weakest])
+		return false;
+	/* The factor can turn only where the tangent is singular; otherwise the path was reversed.
+	 */
+	if (here->slope * next->slope < 0 && here->negatives == next->negatives)
+		return false;
 	if (square > 1.1 * length * length || bp_fe_dot(n, here->direction, next->direction) < 0.8)
 		return false;
 	return here->slope * next->slope <= 0 ||
@@ -155,11 +168,13 @@ static bool try_controlled(struct bp_fe_path *path, double length)
 {
 	const struct bp_fe_analysis *analysis = &path->newton.model->analysis;
 	double size = analysis->step, factor = path->here.factor + length * path->here.slope;
+	size_t dof = analysis->control_dof;
 
 	if (analysis->control == BP_FE_BY_DISPLACEMENT) {
 		if (size > 0)
-			length = size / fabs(path->here.direction[analysis->control_dof]);
-		return isfinite(length) && try_step(path, length, BP_FE_KEEP_DOF);
+			length = size / fabs(path->here.direction[dof]);
+		return isfinite(length) && try_step(path, length, BP_FE_KEEP_DOF) &&
+		       path->here.direction[dof] * path->next.direction[dof] > 0;
 	}
 	if (size > 0)
 		factor = size * (floor(path->here.factor / size + 1e-6) + 1);
@@ -196,7 +211,11 @@ static bool find_next(struct bp_fe_path *path)
 bool bp_fe_take_step(struct bp_fe_path *path)
 {
 	while (find_next(path)) {
-		if (path->next.factor <= path->goal || step_to_factor(path, path->goal))
+		double factor = path->next.factor;
+
+		/* Stopping a hair short of the goal would leave a step of no length. */
+		if (factor == path->goal || factor < (1 - 1e-6) * path->goal ||
+		    step_to_factor(path, path->goal))
 			return true;
 		path->controlled = false;
 		path->step /= 2;

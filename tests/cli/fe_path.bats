@@ -44,9 +44,10 @@ load fe
 
 @test "a part that snaps is noticed beside far larger displacements" {
 	shallow 'node 4 500 0' 'node 5 600 0' 'element soft 4 5' 'fix 4 ux uy' 'fix 5 uy' \
-		'section soft bar material=steel area=0.01 strain=linear' 'load 5 fx=1' 'load 3 fy=-1e-9' \
+		'section soft bar material=steel area=0.01 strain=linear' 'load 5 fx=1' 'load 3 fy=-1e-7' \
 		'analysis path' 'output c = limit_factor' >m
-	near "$(bp-fe --once -D rise=0.01 m | cell c)" "$(calc "1e9 * $(shallow_limit 20500 80 0.01)")" 1e-7
+	# Residuals are 1e-12 of the whole load, and so 1e-5 of that on the apex.
+	near "$(bp-fe --once -D rise=0.01 m | cell c)" "$(calc "1e7 * $(shallow_limit 20500 80 0.01)")" 2e-5
 }
 
 @test "nonlinear statics, and NaN rather than a jump beyond the limit" {

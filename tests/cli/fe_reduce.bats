@@ -55,9 +55,9 @@ plane() {
 		'section bottom shell material=m thickness=t' 'nodes foot where near(z, 0)' \
 		'nodes head where near(z, 1600)' 'fix foot ux uy uz rx ry rz' 'line-load head fz=-1' \
 		'analysis buckle' 'output c = buckling_factor' >m
-	# The web thins slowly, until it buckles on its own.
-	rows 150 '(k == 3 ? 5 * 0.985^i : 5) * (1 + 0.05 * u)'
-	agrees 2e-3 40
+	# Half a flange thins slowly, until it buckles on its own.
+	rows 150 '(k == 1 ? 5 * 0.985^i : 5) * (1 + 0.05 * u)'
+	agrees 2e-3 30
 	awk -v first="$(cell full 1 <full.tsv)" -v last="$(cell full 150 <full.tsv)" \
 		'BEGIN { exit !(last < first / 4) }'
 }

@@ -52,8 +52,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	bp_header_add(header, "a", BP_NUMBER, 1, &e);
 	bp_header_add(header, "v", BP_VECTOR, 2, &e);
 	struct bp_scope *scope = bp_scope_of(header, NULL);
-	struct bp_fe_model *model =
-		file && !names_a_file(file) ? bp_fe_model_read(file, NULL, header, scope, &e) : NULL;
+	struct bp_fe_model *model = file && !names_a_file(file)
+					    ? bp_fe_model_read(file, NULL, header, scope, &e)
+					    : NULL;
 
 	if (model)
 		solve(model);

@@ -35,8 +35,9 @@ static void make_grid(struct grid *g)
 		g->centroid[cell][0] = (double)i;
 		g->centroid[cell][1] = (double)j;
 	}
-	g->graph = (struct bp_graph){ EQUATIONS, CELLS, g->start, g->dof,
-				      g->kin,    3,     (const double(*)[3])g->centroid };
+	g->graph = (struct bp_graph){
+		EQUATIONS, CELLS, g->start, g->dof, g->kin, 3, (const double(*)[3])g->centroid
+	};
 }
 
 /* Solves for a known vector, and returns the number of negative pivots. */
