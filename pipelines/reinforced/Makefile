@@ -132,8 +132,11 @@ fibres.tsv: notch.msh
 	bp-fibres $< fraction=0.005 length=35 diameter=$(if $(QUICK),1.1,0.55) thickness=150 \
 		boundary=cut -o $@
 
-notch-fibres.tsv notch.vtu &: notch-fibres.model fibres.tsv
-	bp-fe --once -D fck=25 -D Es=210000 -D P=12000 --vtu notch.vtu $< -o notch-fibres.tsv
+notch-fibres.tsv: notch-fibres.model fibres.tsv
+	bp-fe --once -D fck=25 -D Es=210000 -D P=12000 $< -o $@
+
+notch.vtu: notch-smeared.model notch.msh
+	bp-fe --once -D E=28000 -D nu=0.2 -D P=12000 --vtu $@ $< > /dev/null
 
 # The plate with a hole
 
