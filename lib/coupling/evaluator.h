@@ -27,29 +27,28 @@ struct bp_evaluator *bp_evaluator_open(const struct bp_evaluator_spec *spec, str
 
 /* Evaluates rows laid out as spec->input. The values come in the order of the expressions, and
  * are borrowed until the next call. */
-int bp_evaluate(struct bp_evaluator *evaluator, const struct bp_block *rows,
-		struct bp_block *values, struct bp_error *e);
+int bp_evaluate(struct bp_evaluator *v, const struct bp_block *rows, struct bp_block *values,
+		struct bp_error *e);
 
 /* How many values expression k has; known after the first evaluation. */
-size_t bp_evaluator_width(const struct bp_evaluator *evaluator, size_t k);
+size_t bp_evaluator_width(const struct bp_evaluator *v, size_t k);
 
 /* The model's header, or NULL if there is no model or it has not answered yet. */
-const struct bp_header *bp_evaluator_model(const struct bp_evaluator *evaluator);
+const struct bp_header *bp_evaluator_model(const struct bp_evaluator *v);
 
 /* While it remembers, no row is evaluated twice (until 256 MB are held, when it starts afresh).
  * Switching off forgets. */
-void bp_evaluator_remember(struct bp_evaluator *evaluator, bool remember);
+void bp_evaluator_remember(struct bp_evaluator *v, bool remember);
 
 /* With no model, no saving and no memory, threads may evaluate at once, into their own arrays. */
-bool bp_evaluator_is_direct(const struct bp_evaluator *evaluator);
-void bp_evaluate_direct(struct bp_evaluator *evaluator, const struct bp_block *rows,
-			double *const *values);
+bool bp_evaluator_is_direct(const struct bp_evaluator *v);
+void bp_evaluate_direct(struct bp_evaluator *v, const struct bp_block *rows, double *const *values);
 
-uint64_t bp_evaluator_calls(const struct bp_evaluator *evaluator);
+uint64_t bp_evaluator_calls(const struct bp_evaluator *v);
 
 /* Ends the model, completes the saved table and frees the evaluator, whatever the result.
  * bp_evaluator_free abandons both instead. Each allows NULL. */
-int bp_evaluator_finish(struct bp_evaluator *evaluator, struct bp_error *e);
-void bp_evaluator_free(struct bp_evaluator *evaluator);
+int bp_evaluator_finish(struct bp_evaluator *v, struct bp_error *e);
+void bp_evaluator_free(struct bp_evaluator *v);
 
 #endif

@@ -18,17 +18,17 @@ struct bp_feeder *bp_feeder_start(struct bp_process *process, const struct bp_he
 				  double patience, struct bp_error *e);
 
 /* Starts to send a batch, which must stay as it is until bp_feeder_wait. */
-void bp_feeder_send(struct bp_feeder *feeder, const struct bp_block *rows);
+void bp_feeder_send(struct bp_feeder *f, const struct bp_block *rows);
 
 /* Says that the reply has come, and waits until everything is written. Returns how many empty
  * batches were sent meanwhile. */
-size_t bp_feeder_wait(struct bp_feeder *feeder);
+size_t bp_feeder_wait(struct bp_feeder *f);
 
 /* After bp_feeder_wait: whether the process was killed for want of patience. */
-bool bp_feeder_gave_up(const struct bp_feeder *feeder);
+bool bp_feeder_gave_up(const struct bp_feeder *f);
 
 /* Closes the input, with an end marker if `complete`, and frees the feeder. If a batch may be half
  * written, end the process first. NULL is allowed. */
-void bp_feeder_stop(struct bp_feeder *feeder, bool complete);
+void bp_feeder_stop(struct bp_feeder *f, bool complete);
 
 #endif

@@ -23,17 +23,17 @@ struct bp_pipeline *bp_pipeline_open(const struct bp_pipeline_spec *spec,
 
 /* The columns of a reply: those of the input that the model left out, then the model's own.
  * NULL for a foreign model until it has answered once. */
-const struct bp_header *bp_pipeline_header(const struct bp_pipeline *pipeline);
+const struct bp_header *bp_pipeline_header(const struct bp_pipeline *p);
 
 /* Sends at least one row and gets as many back. The reply is borrowed until the next call, and may
  * share arrays with `rows`. After a failure the pipeline can only be freed. */
-int bp_pipeline_run(struct bp_pipeline *pipeline, const struct bp_block *rows,
-		    struct bp_block *reply, struct bp_error *e);
+int bp_pipeline_run(struct bp_pipeline *p, const struct bp_block *rows, struct bp_block *reply,
+		    struct bp_error *e);
 
 /* Ends the input, and checks that the model has no more to say and that it ends well. */
-int bp_pipeline_finish(struct bp_pipeline *pipeline, struct bp_error *e);
+int bp_pipeline_finish(struct bp_pipeline *p, struct bp_error *e);
 
 /* Kills whatever still runs. NULL is allowed. */
-void bp_pipeline_free(struct bp_pipeline *pipeline);
+void bp_pipeline_free(struct bp_pipeline *p);
 
 #endif

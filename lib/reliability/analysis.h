@@ -33,22 +33,22 @@ struct bp_analysis {
 
 /* Release the result also after a failure. */
 int bp_analyse(const struct bp_function *f, const struct bp_system *system,
-	       const struct bp_analysis_options *options, struct bp_analysis *result,
+	       const struct bp_analysis_options *options, struct bp_analysis *a,
 	       struct bp_error *e);
-void bp_analysis_release(struct bp_analysis *analysis);
+void bp_analysis_release(struct bp_analysis *a);
 
 bool bp_analysis_is_series(const struct bp_system *system);
 
 /* The design points of every cut set, to be released by the caller. */
-struct bp_form bp_analysis_points(const struct bp_analysis *analysis);
+struct bp_form bp_analysis_points(const struct bp_analysis *a);
 
 /* For a series system: the probability behind the planes of all design points, not only each
  * mode's nearest. */
-double bp_analysis_union(const struct bp_analysis *analysis);
+double bp_analysis_union(const struct bp_analysis *a);
 
 /* For a series system: pf by each formula, with every mode's plane moved to where it gives that
  * mode's second-order probability. */
-int bp_analysis_second_order(const struct bp_function *f, const struct bp_analysis *analysis,
-			     double step, double pf[BP_SORM_FORMULAS], struct bp_error *e);
+int bp_analysis_second_order(const struct bp_function *f, const struct bp_analysis *a, double step,
+			     double pf[BP_SORM_FORMULAS], struct bp_error *e);
 
 #endif

@@ -18,12 +18,12 @@ struct bp_average {
 };
 
 /* `defined` is the part of the term that is not owed to undefined runs. */
-void bp_average_add(struct bp_average *average, double term, double defined);
+void bp_average_add(struct bp_average *a, double term, double defined);
 
-struct bp_sampled bp_average_estimate(const struct bp_average *average);
+struct bp_sampled bp_average_estimate(const struct bp_average *a);
 
 /* Whether the cov is at most `target` and can be believed: it must not rest on a few terms. */
-bool bp_average_settled(const struct bp_average *average, double target);
+bool bp_average_settled(const struct bp_average *a, double target);
 
 /* Student's 97.5 % quantile. */
 double bp_student(double freedom);

@@ -61,6 +61,6 @@ int bp_form(const struct bp_function *f, size_t mode, const struct bp_form_optio
 void bp_form_release(struct bp_form *result);
 
 /* Inserts a copy of a point of dimension d, after those that are as near. */
-void bp_form_add(struct bp_form *form, size_t d, struct bp_design_point point);
+void bp_form_add(struct bp_form *found, size_t d, struct bp_design_point point);
 
 #endif

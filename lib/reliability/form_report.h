@@ -16,13 +16,13 @@ struct bp_form_report {
 };
 
 /* Adds the columns and opens the side tables; either path may be NULL. */
-void bp_form_report_declare(struct bp_form_report *report, struct bp_method *m, const char *points,
+void bp_form_report_declare(struct bp_form_report *r, struct bp_method *m, const char *points,
 			    const char *trace);
 
 /* An observer of searches, whose context is the report. */
 void bp_form_report_step(void *context, const struct bp_form_step *step);
 
 /* Writes the analysis into the current row. */
-void bp_form_report_row(struct bp_form_report *report);
+void bp_form_report_row(struct bp_form_report *r);
 
 #endif

@@ -15,6 +15,6 @@ struct bp_inverse {
 
 /* Takes secant steps until the target is bracketed, then closes the bracket. If it returns true,
  * the last call of `beta` was at *value. */
-bool bp_inverse_solve(const struct bp_inverse *problem, double *value);
+bool bp_inverse_solve(const struct bp_inverse *p, double *value);
 
 #endif

@@ -27,7 +27,7 @@ double bp_planes_probability(const struct bp_planes *planes, const struct bp_pla
 /* The same for cut sets given as bit masks, as in struct bp_system. */
 double bp_planes_system(const struct bp_planes *planes, const uint64_t *cut, size_t cuts);
 
-double bp_planes_correlation(const struct bp_planes *planes, size_t i, size_t j);
+double bp_planes_correlation(const struct bp_planes *p, size_t i, size_t j);
 
 struct bp_bounds {
 	double lower, upper;
@@ -35,10 +35,10 @@ struct bp_bounds {
 
 /* Bounds from the modes' own probabilities. They are the classical ones, between independence and
  * full dependence, unless a correlation is negative; then they are those that always hold. */
-struct bp_bounds bp_planes_simple_bounds(const struct bp_planes *planes, const uint64_t *cut,
+struct bp_bounds bp_planes_simple_bounds(const struct bp_planes *p, const uint64_t *cut,
 					 size_t cuts);
 
 /* Ditlevsen's (1979) bounds on a series system of at most 64 planes. */
-struct bp_bounds bp_planes_ditlevsen_bounds(const struct bp_planes *planes);
+struct bp_bounds bp_planes_ditlevsen_bounds(const struct bp_planes *p);
 
 #endif

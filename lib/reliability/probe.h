@@ -42,11 +42,11 @@ static inline bool bp_probe_stopped(const struct bp_probe *probe)
 }
 
 /* g[i] at points[i * dimension ...], in one batch. */
-void bp_probe_points(struct bp_probe *probe, size_t n, const double *points, double *g);
-double bp_probe_at(struct bp_probe *probe, const double *point);
+void bp_probe_points(struct bp_probe *p, size_t n, const double *points, double *g);
+double bp_probe_at(struct bp_probe *p, const double *point);
 
 /* The probe as a function of one value, which refers to it. */
-struct bp_function bp_probe_function(struct bp_probe *probe);
+struct bp_function bp_probe_function(struct bp_probe *p);
 
 /* What sampling counts as a failure: g <= 0, or a run with no result. */
 static inline bool bp_fails(double g)

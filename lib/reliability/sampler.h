@@ -68,8 +68,8 @@ struct bp_cloud {
 	double *points, *value;
 };
 
-void bp_cloud_add(struct bp_cloud *cloud, const double *point, double value);
-void bp_cloud_free(struct bp_cloud *cloud);
+void bp_cloud_add(struct bp_cloud *c, const double *point, double value);
+void bp_cloud_free(struct bp_cloud *c);
 
 static inline double *bp_cloud_point(const struct bp_cloud *cloud, size_t i)
 {

@@ -7,7 +7,7 @@ load benchmarks
 setup() {
 	cd "$BATS_TEST_TMPDIR" || return
 	printf 'param load = 2\nR normal mean=4 sd=1\nS normal mean=load sd=1\n' > rs.vars
-	echo 'NR == 1 { print "g"; next } { printf "%.17g\n", $1 - $2 }' > rs.awk
+	printf '%s\n' 'NR == 1 { print "g"; next } { printf "%.17g\n", $1 - $2 }' > rs.awk
 }
 
 # gone PID: the process ends within five seconds.
