@@ -89,7 +89,7 @@ static char *aligned_tables(const struct bp_args *args)
 	for (size_t i = 0; i < args->noperands; i++) {
 		struct bp_table *t =
 			bp_must_have(bp_table_load(args->operand[i], &args->read, &e), &e);
-		struct bp_display display = { .header = t->header };
+		struct bp_display display = { .header = t->header, .missing = "-" };
 
 		bp_display_rows(&display, &t->rows, 0, t->rows.nrows, &out);
 		bp_display_end(&display, &out);

@@ -160,7 +160,9 @@ void bp_display_rows(struct bp_display *d, const struct bp_block *rows, size_t f
 {
 	for (size_t i = first; i < first + count; i++) {
 		for (size_t k = 0; k < rows->nslots; k++) {
-			char *cell = shown_cell(d->header, k, rows->slot[k][i]);
+			char *cell = d->missing && isnan(rows->slot[k][i])
+					     ? bp_strdup(d->missing)
+					     : shown_cell(d->header, k, rows->slot[k][i]);
 
 			bp_strings_add(&d->held, cell);
 			free(cell);

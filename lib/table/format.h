@@ -13,6 +13,7 @@ void bp_format_rows(const struct bp_header *header, const struct bp_block *rows,
  * of only one row is shown as name-value lines. */
 struct bp_display {
 	const struct bp_header *header;
+	const char *missing; /* shown for NaN, if not NULL */
 	struct bp_strings held;
 	size_t *width; /* set once the names are shown */
 };

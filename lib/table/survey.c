@@ -201,7 +201,9 @@ static bool makes_columns(const struct bp_survey *s)
 		nsplit += s->record[i].count > 1;
 		nwide += s->record[i].filled > 1 && s->record[i].nnumbers + s->record[i].nwords > 1;
 	}
-	return s->width > 1 && 2 * nsplit >= s->nrecords && (nwide || s->nnumeric);
+	return s->width > 1 && 2 * nsplit >= s->nrecords &&
+	       (s->nnumeric ||
+		(nwide && (nsplit == s->nrecords || (s->delimiter == '\t' && nsplit > 1))));
 }
 
 /* Whether the first row of numbers has words beside it or as many names right above it. Its commas
