@@ -15,7 +15,7 @@ rollers=('fix left ux' 'fix bottom uy')
 		gives 1e-9 'ux(2.2,1.3)=0.0092' 'uy(2.2,1.3)=0.004' 'min(stress_x(body))=2.666666667' \
 			'max(stress_y(body))=-1.333333333' 'stress_xy(-2,1.1)=2' 'stress_z(2,2)=0' \
 			'principal_1(2,2)=3.495093791' 'principal_2(2,2)=-2.161760458' \
-			'principal_angle(2,2)=22.5' 'von_mises(body)=4.944132325'
+			'principal_angle(2,2)=22.5' von_mises=4.944132325
 	done
 }
 

@@ -37,6 +37,14 @@ beam=('material m elastic E=28000 nu=0.2' 'material steel elastic E=200000'
 	grep -q 'outside the plane elements' err
 }
 
+@test "bars of one name form a group, even if only some of them move" {
+	bp-mesh rectangle width=6 height=4 size=2 >m.msh
+	printf 'h\n1\n' >row
+	model "${body[@]}" 'fix body ux=0.01*x*y uy' 'rebar a 0,3 6,3 material=steel area=1' \
+		'rebar a 0,h 6,h material=steel area=1'
+	gives 1e-10 'stress(a)[1]=2' 'stress(a)[2]=6'
+}
+
 @test "an inclined bar takes the strain along it" {
 	bp-mesh holed-plate width=12 height=12 radius=1 divisions=3,3 part=quarter >m.msh
 	model "${body[@]}" 'fix body ux=0.01*x+0.02*y uy=-0.005*y' 'rebar bar 1,1 5,4 material=steel area=1'

@@ -132,7 +132,7 @@ static int define(struct bp_fe_model *model, struct bp_fe_section *section, stru
 		.plane_strain = section->kind == &bp_plane_strain,
 		.thickness = setting[THICKNESS].value[0],
 		.angle = setting[ANGLE].value[0],
-		.density = bp_fe_setting(material, "density"),
+		.density = bp_fe_setting(material, "density")->value[0],
 	};
 	section->freedoms = 1 << BP_UX | 1 << BP_UY;
 	section->property_size = sizeof(struct bp_plane_law);

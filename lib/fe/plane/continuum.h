@@ -28,8 +28,8 @@ struct bp_plane_section {
 	struct bp_fe_value thickness, angle;
 	/* E and nu fill them all if it is isotropic. Those from E3 on serve only plane strain. */
 	struct bp_fe_value modulus[BP_PLANE_MODULI];
-	bool from_G23; /* G23 stands in the place of nu23 */
-	const struct bp_fe_setting *density;
+	bool from_G23;              /* G23 stands in the place of nu23 */
+	struct bp_fe_value density; /* self-weight is refused unless it is given */
 };
 
 /* A section's property. */

@@ -68,15 +68,9 @@ static void apply_weight(const struct bp_fe_element *element, size_t edge,
 			 const double (*amount)[BP_FE_MAX_AMOUNTS], double *force)
 {
 	const struct bp_plane_section *section = element->section->data;
-	const double density =
-		section->density->given ? bp_fe_get(element, section->density->value[0]) : NAN;
 
 	(void)edge;
-	if (!section->density->given)
-		bp_fe_warn(element->section, "self-weight needs density= in the material");
-	if (amount[0][2] != 0)
-		bp_fe_warn(element->section, "gz has no effect on plane elements");
-	over_volume(element, amount, 2, density, force_at, force);
+	over_volume(element, amount, 2, bp_fe_get(element, section->density), force_at, force);
 }
 
 static void apply_initial_stress(const struct bp_fe_element *element, size_t edge,

@@ -155,19 +155,44 @@ static bool is_surface_group(const struct bp_mesh *mesh, const char *name)
 	       bp_cell_kinds[mesh->element[group->element[0]].cell].dimension == 2;
 }
 
+/* All nodes of the probe's elements. */
+static int nodes_of_elements(struct bp_fe_model *model, const struct bp_fe_probe *probe,
+			     size_t *count, const size_t **node, struct bp_error *e)
+{
+	const size_t nodes = bp_fe_mesh(model)->nodes;
+	size_t *list = bp_fe_allocate(model, nodes, sizeof *list, e);
+
+	if (!list)
+		return -1;
+	for (size_t i = 0; i < probe->count; i++) {
+		struct bp_fe_element element;
+
+		bp_fe_model_element(model, probe->item[i], &element);
+		for (size_t k = 0; k < element.nodes; k++)
+			list[element.node[k]] = 1;
+	}
+	*count = 0;
+	for (size_t i = 0; i < nodes; i++)
+		if (list[i])
+			list[(*count)++] = i;
+	*node = list;
+	return 0;
+}
+
 /* In a group of elements only those count, so that a stress is not blended with another material's.
  */
 static int bind_nodes(struct bp_fe_model *model, struct bp_fe_probe *probe, struct sites *sites,
 		      struct bp_error *e)
 {
-	const char *name = probe->argument[0];
+	const char *name = probe->arguments ? probe->argument[0] : NULL;
 	const size_t *node;
 	int found = 1;
 
-	if (is_surface_group(bp_fe_mesh(model), name) &&
+	if (name && is_surface_group(bp_fe_mesh(model), name) &&
 	    (found = bp_plane_bind_elements(model, name, probe, e)) <= 0)
 		return found;
-	if (bp_fe_find_nodes(model, name, &sites->count, &node, e) < 0 ||
+	if ((name ? bp_fe_find_nodes(model, name, &sites->count, &node, e)
+		  : nodes_of_elements(model, probe, &sites->count, &node, e)) < 0 ||
 	    !(sites->start = bp_fe_allocate(model, sites->count + 1, sizeof *sites->start, e)))
 		return -1;
 	if (sites->count == 0)
@@ -193,7 +218,7 @@ int bp_plane_bind_sample(struct bp_fe_model *model, struct bp_fe_probe *probe, s
 	const int found = bp_plane_bind_elements(model, NULL, probe, e);
 	if (found <= 0)
 		return found;
-	if (probe->arguments != 1 && probe->arguments != 2)
+	if (probe->arguments > 2)
 		return bp_fail(e, "expected %s(NODES) or %s(X, Y)", probe->kind->name,
 			       probe->kind->name);
 	if (!(probe->data = bp_fe_allocate(model, 1, sizeof(struct sites), e)))

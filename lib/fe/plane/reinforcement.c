@@ -177,24 +177,27 @@ static double severest(struct outcome outcome)
 	return -outcome.least > outcome.greatest ? outcome.least : outcome.greatest;
 }
 
+/* Sets `data` if any bar of the group moves. */
 int bp_bars_bind(struct bp_fe_model *model, struct bp_fe_probe *probe, struct bp_error *e)
 {
 	const int found =
 		probe->arguments == 1 ? bp_fe_probe_elements(model, probe, &bp_fe_planes, e) : 0;
-	struct bp_fe_element element;
 
 	if (found <= 0)
 		return found;
-	bp_fe_model_element(model, probe->item[0], &element);
-	if (!kind_of(&element))
-		return bp_fail(
-			e,
-			"%s() is for bars; plane elements have stress_x, stress_y, stress_xy, "
-			"principal_1, principal_2 and von_mises",
-			probe->kind->name);
-	const struct bp_bars *bars = element.section->data;
+	for (size_t i = 0; i < probe->count; i++) {
+		struct bp_fe_element element;
 
-	probe->width = bars->moves ? 2 : probe->count;
+		bp_fe_model_element(model, probe->item[i], &element);
+		if (!kind_of(&element))
+			return bp_fail(e,
+				       "this is for bars; plane elements have stress_x, stress_y, "
+				       "stress_xy, principal_1, principal_2 and von_mises");
+		struct bp_bars *bars = element.section->data;
+
+		probe->data = bars->moves ? bars : probe->data;
+	}
+	probe->width = probe->data ? 2 : probe->count;
 	return 1;
 }
 
@@ -202,14 +205,12 @@ int bp_bars_bind(struct bp_fe_model *model, struct bp_fe_probe *probe, struct bp
 int bp_bars_evaluate(const struct bp_fe_state *state, const struct bp_fe_probe *probe, double *out,
 		     struct bp_error *e)
 {
-	const struct bp_bars *bars = bp_fe_state_element(state, probe->item[0])->section->data;
-
 	(void)e;
 	for (size_t i = 0; i < probe->count; i++) {
 		const struct outcome outcome = examine(
 			state, bp_fe_state_element(state, probe->item[i]), probe->kind->variant);
 
-		if (!bars->moves) {
+		if (!probe->data) {
 			out[i] = severest(outcome);
 			continue;
 		}
