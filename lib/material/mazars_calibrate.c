@@ -189,8 +189,8 @@ int bp_mazars_calibrate(struct bp_mazars *law, enum bp_mazars_rule rule, struct 
 
 const char *bp_mazars_unit_warning(const struct bp_mazars *law)
 {
-	/* A random fc may fall very low in MPa too, but its E then falls only as the root. */
-	if (law->fc > 200 || (law->fc > 0 && law->fc < 0.2))
+	/* In ksi or kN/cm2, ordinary concrete is below 8; in psi or kgf/cm2, above 150. */
+	if (law->fc > 150 || (law->fc > 0 && law->fc < 8))
 		return "fc does not look like MPa, which the rules for concrete need";
 	if (law->E > 100000 || (law->E > 0 && law->E < 4000))
 		return "E does not look like MPa, which the rules for concrete need";

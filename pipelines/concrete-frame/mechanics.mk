@@ -60,7 +60,8 @@ column.svg: column.tsv
 		--ylabel 'load (kN)' -o $@
 vecchio.svg: vecchio.tsv
 	$(call paths,vecchio,B TSD LG) | $(call with_test,sway,80,332.3) | \
-		bp-plot line -x sway -y factor --by model --xlabel 'sway (mm)' --ylabel 'load (kN)' -o $@
+		bp-plot line -x sway -y factor --by model --xrange 0,80 --xlabel 'sway (mm)' \
+		--ylabel 'load (kN)' -o $@
 beam.svg: beam.tsv
 	$(call paths,beam,B TSD) | bp-calc 'bars = 1 + 2*row' | \
 		bp-plot line -x deflection -y factor --by bars,model --xlabel 'deflection (mm)' \

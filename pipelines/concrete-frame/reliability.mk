@@ -4,8 +4,8 @@ FRAMES = $(if $(QUICK),pinned,service pinned storeys)
 FRAME_MODELS = $(if $(QUICK),B,LG B TSD)
 SAMPLES = $(if $(QUICK),40,400)
 
-SEARCH = --step 0.05 --tolerance 0.02 --starts 1
-FORM = bp-form $(SEARCH)
+SEARCH = --step 0.05 --tolerance 0.02 --starts
+FORM = bp-form $(SEARCH) 1
 SURFACE = bp-form -m surface --tolerance 0.02
 SAMPLING = bp-simulate -m is -n $(SAMPLES) $(SEARCH)
 
@@ -29,9 +29,9 @@ beams-%.tsv: random-beam.% beam6.msh beam.vars layouts.tsv SAMPLES.setting
 	$(FORM) $(BEAM) -g 'failure - P' | bp-cat -c bars,P,form=beta,form_calls=calls | \
 		bp-cat --paste <($(SURFACE) --spread 3 $(BEAM) -g 'failure - P' | \
 			bp-cat -c surface=beta,surface_calls=calls) | \
-		bp-cat --paste <($(FORM) $(BEAM) $(BEAM_MODES) | \
+		bp-cat --paste <(bp-form $(SEARCH) 4 $(BEAM) $(BEAM_MODES) | \
 			bp-calc 'both_modes = -Phiinv(union_pf)' | bp-cat -c both_modes) | \
-		bp-cat --paste <($(SAMPLING) $(BEAM) $(BEAM_MODES) | bp-cat -c sampled=beta,cov) | \
+		bp-cat --paste <($(SAMPLING) 4 $(BEAM) $(BEAM_MODES) | bp-cat -c sampled=beta,cov) | \
 		$(LABELLED)
 beams.tsv: $(BEAM_MODELS:%=beams-%.tsv)
 	bp-cat $^ -o $@
@@ -63,12 +63,14 @@ SURFACE_service = --terms full --plan minimal --weighted
 SURFACE_pinned = --terms linear --plan minimal --spread 0.5
 SURFACE_storeys = $(SURFACE_pinned)
 
-# Sampling looks at the first limit of any kind, so it checks the screening as well as FORM.
+# Where failure is ultimate, sampling looks at the first limit anywhere, so that it checks the
+# screening as well as FORM.
+FAILURE_service = min(limit_factor(m1), limit_factor(m2))
 first-%: $$*
 	sed '/^output/d' $< > $@
-	echo 'output failure = limit_factor' >> $@
+	echo 'output failure = $(or $(FAILURE_$(FRAME)),limit_factor)' >> $@
 sampled-%.tsv: $(INPUTS) first-% SAMPLES.setting
-	$(SAMPLING) $(FRAME).vars -x 'bp-fe first-$*' -g 'failure - P' -o $@
+	$(SAMPLING) 1 $(FRAME).vars -x 'bp-fe first-$*' -g 'failure - P' -o $@
 
 frame-%.tsv: form-%.tsv surface-%.tsv sampled-%.tsv
 	bp-calc 'form = -Phiinv(union_pf)' $< | \

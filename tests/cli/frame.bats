@@ -35,10 +35,14 @@ section beam frame material=m area=100 inertia=1'
 		output v = uy(5)
 		output phi = rz(5)
 	END
-	solve a.model && is v -6.544125 && is phi -0.02109375
-	solve a.model -D ks=1 && is v -6.50588 1e-6
+	solve a.model
+	is v -6.544125
+	is phi -0.02109375
+	solve a.model -D ks=1
+	is v -6.50588 1e-6
 	sed -i 's/timoshenko/bernoulli/' a.model
-	solve a.model && is v -6.328125
+	solve a.model
+	is v -6.328125
 }
 
 @test "a very thin beam does not lock" {
@@ -50,7 +54,8 @@ section beam frame material=m area=100 inertia=1'
 		analysis static
 		output v = uy(11)
 	END
-	solve a.model && is v 4e6 1e-8
+	solve a.model
+	is v 4e6 1e-8
 }
 
 @test "distributed loads give exact end forces, with and without a hinge" {
@@ -64,17 +69,35 @@ section beam frame material=m area=100 inertia=1'
 		output V = shear(beam)
 		output v = uy(2)
 	END
-	solve a.model && is 'M[1]' -25 && is 'M[2]' 12.5 && is 'V[1]' 15 && is 'V[4]' -15 && is v -0.0078125
-	cp a.model b.model && echo 'hinge 3 beam' >>b.model
-	solve b.model && is 'M[1]' -37.5 && is 'M[4]' 0 && is 'V[4]' -11.25
-	cp a.model c.model && echo 'hinge 2' >>c.model
-	solve c.model && is 'M[1]' -37.5 && is 'M[2]' 0 && is v -0.0234375
+	solve a.model
+	is 'M[1]' -25
+	is 'M[2]' 12.5
+	is 'V[1]' 15
+	is 'V[4]' -15
+	is v -0.0078125
+	cp a.model b.model
+	echo 'hinge 3 beam' >>b.model
+	solve b.model
+	is 'M[1]' -37.5
+	is 'M[4]' 0
+	is 'V[4]' -11.25
+	cp a.model c.model
+	echo 'hinge 2' >>c.model
+	solve c.model
+	is 'M[1]' -37.5
+	is 'M[2]' 0
+	is v -0.0234375
 	sed 's/^line-load.*/self-weight gy=-3/' a.model >d.model
-	solve d.model && is 'M[1]' -25
+	solve d.model
+	is 'M[1]' -25
 	sed 's/fy=-3/fy=-0.3*x/' a.model >e.model
-	solve e.model && is 'M[1]' -10 && is 'M[4]' -15
+	solve e.model
+	is 'M[1]' -10
+	is 'M[4]' -15
 	sed 's/fy=-3/mz=2/; /fix 3/d' a.model >f.model
-	solve f.model && is 'M[1]' 20 && is 'V[1]' 0
+	solve f.model
+	is 'M[1]' 20
+	is 'V[1]' 0
 }
 
 @test "columns buckle at Euler's loads, also when the pins are hinges" {
@@ -86,9 +109,11 @@ section beam frame material=m area=100 inertia=1'
 		analysis buckle
 		output P = buckling_factor
 	END
-	solve a.model && is P 3947.842 1e-3
+	solve a.model
+	is P 3947.842 1e-3
 	printf 'hinge 1 beam\nhinge 9 beam\n' >>a.model
-	solve a.model && is P 986.9604 1e-4
+	solve a.model
+	is P 986.9604 1e-4
 }
 
 @test "a portal from bp-mesh sways as slope-deflection says" {
@@ -104,11 +129,14 @@ section beam frame material=m area=100 inertia=1'
 		output u = ux(joint1_2)
 		output M = moment(column1_1_start)
 	END
-	solve a.model && is u 0.00225 1e-6 && is 'M[1]' -12 1e-6
+	solve a.model
+	is u 0.00225 1e-6
+	is 'M[1]' -12 1e-6
 	bp-mesh beam spans=4,4 divisions=2 -o beam.msh
 	printf 'mesh beam.msh\n%s\nfix supports uy\nfix left ux\nline-load beam fy=-1\n' "$ELASTIC" >b.model
 	printf 'analysis static\noutput M = moment(span1_end)\n' >>b.model
-	solve b.model && is 'M[2]' -2
+	solve b.model
+	is 'M[2]' -2
 	fails 1 'spans must be positive' bp-mesh beam spans=4,0 divisions=2
 }
 
@@ -121,7 +149,9 @@ section beam frame material=m area=100 inertia=1'
 		output u = ux(11)
 		output v = uy(6)
 	END
-	solve a.model && is u -10 1e-6 && is v 3.183099 1e-4
+	solve a.model
+	is u -10 1e-6
+	is v 3.183099 1e-4
 }
 
 @test "a steel cantilever carries the moment of its section at the strain limit" {
@@ -133,7 +163,8 @@ section beam frame material=m area=100 inertia=1'
 		analysis path geometry=linear
 		output M = limit_factor
 	END
-	solve a.model && is M 6217447.9 1e-4 # fy b h^2 / 4 (1 - (1/8)^2 / 3)
+	solve a.model
+	is M 6217447.9 1e-4 # fy b h^2 / 4 (1 - (1/8)^2 / 3)
 }
 
 # The five-bar beam of Alvares: ELEMENTS SECTION-KEYS, then its loads and outputs from stdin.
@@ -167,7 +198,10 @@ analysis path geometry=linear'
 			output P5 = limit_factor(five)
 			output P10 = limit_factor(ten)
 		END
-		solve a.model && is P 71.78 2e-3 && is P5 "$at5" 2e-3 && is P10 "$at10" 2e-3
+		solve a.model
+		is P 71.78 2e-3
+		is P5 "$at5" 2e-3
+		is P10 "$at10" 2e-3
 	done <<-'END'
 		bernoulli 34.28 59.08
 		timoshenko 33.16 57.76
@@ -178,13 +212,15 @@ analysis path geometry=linear'
 @test "the internal axial freedom brings a coarse mesh nearer to the section's capacity" {
 	central=$'load 4 fy=-1000\nanalysis path geometry=linear\noutput P = limit_factor'
 	alvares 6 '' <<<"$central" >a.model
-	solve a.model && is P 102.94 2e-3
+	solve a.model
+	is P 102.94 2e-3
 	alvares 6 axial=linear <<<"$central" >a.model
-	solve a.model && is P 99.62 2e-3
+	solve a.model
+	is P 99.62 2e-3
 }
 
 @test "the slope of the limit load in fc is that of the section" {
-	CONCRETE='' alvares 6 'stations=3 points=200' <<<"$THIRDS"$'\noutput P = limit_factor' >a.model
+	CONCRETE='' alvares 6 'stations=3 points=120' <<<"$THIRDS"$'\noutput P = limit_factor' >a.model
 	printf 'fc\n21.98\n22.02\n' | bp-fe a.model | bp-section a.model >out
 	near "$(awk -v a="$(cell P <out)" -v b="$(cell P 2 <out)" 'BEGIN { print (b - a) * 8e5 }')" \
 		"$(awk -v a="$(cell capacity <out)" -v b="$(cell capacity 2 <out)" 'BEGIN { print b - a }')" 0.05
@@ -202,7 +238,8 @@ analysis path geometry=linear'
 		output w = max(stirrup_strain(beam))
 	END
 	solve a.model --table fibres=fibres.tsv --table stations=stations.tsv --table ends=ends.tsv
-	is M 3.2e7 1e-7 && is D 1 0.01
+	is M 3.2e7 1e-7
+	is D 1 0.01
 	same "$(wc -l <fibres.tsv) $(wc -l <stations.tsv) $(wc -l <ends.tsv)" '829 37 13'
 	near "$(cell curvature 13 <stations.tsv)" 1e-5 0.01 # the section gives 32.08 kN m there
 	is bar "$(cell bar_strain 13 <stations.tsv)" 1e-3
@@ -224,7 +261,50 @@ analysis path geometry=linear'
 		output P = limit_factor
 		output stability = limit_factor(stability)
 	END
-	solve a.model && is P 63830 2e-3 && is stability 63830 2e-3
+	solve a.model
+	is P 63830 2e-3
+	is stability 63830 2e-3
+}
+
+@test "a lightly reinforced portal is followed across its cracks to the load of its mechanism" {
+	bp-mesh frame bays=6000 storeys=3000 divisions=24,6 -o portal.msh
+	cat >a.model <<-'END'
+		mesh portal.msh
+		material c mazars fc=fc
+		material s plastic E=210000 fy=500
+		section columns frame material=c b=300 h=400 axial=linear
+		layer columns material=s y=-160 area=300
+		layer columns material=s y=160 area=300
+		section beams frame material=c b=300 h=700 axial=linear
+		layer beams material=s y=-300 area=900
+		layer beams material=s y=300 area=900
+		fix base ux uy rz
+		load joint1_1 fx=1
+		analysis path geometry=linear
+		output H = limit_factor
+	END
+	printf '%s\n' fc 25 40 | bp-fe a.model | bp-section a.model -s columns |
+		bp-calc 'ratio = H/(4*capacity/3000)' >out
+	for row in 1 2; do
+		near "$(cell ratio "$row" <out)" 1 0.05
+	done
+}
+
+@test "a deep beam fails in shear at its stable peak, not on an unstable branch above it" {
+	bp-mesh beam spans=660,680,680,660 divisions=4 -o deep.msh
+	cp "$BP_ROOT/pipelines/concrete-frame/deep.model" .
+	solve deep.model -D v1=0
+	is failure 542 2e-3
+}
+
+@test "units that the empirical rules cannot take are warned of" {
+	rest=$'load 3 fy=-1\nanalysis static\noutput v = uy(3)'
+	CONCRETE='' alvares 6 '' <<<"$rest" >a.model
+	solve a.model -D fc=5 2>err
+	same "$(cat err)" ''
+	sed -i 's/E=196000/E=19600/' a.model
+	solve a.model -D fc=2.7 2>err
+	grep -q 'does not look like MPa' err
 }
 
 @test "mistakes in a frame are named" {

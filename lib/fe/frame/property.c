@@ -111,16 +111,15 @@ int bp_frame_prepare_section(const struct bp_fe_element *element, void *property
 	const double shear_factor = bp_frame_get(spec, element, BP_FRAME_SHEAR_FACTOR);
 	struct bp_frame_property *p = property;
 	struct bp_fibres *f = (void *)(p + 1);
-	const char *warning;
-	const int status = bp_frame_build_section(spec, element, &f->section, &warning, e);
+	const char *warning = bp_frame_unit_warning(spec, element);
 
-	f->shear = (enum bp_shear_model)setting[BP_FRAME_SHEAR].choice;
-	if (status == 0 && !warning && f->shear == BP_SHEAR_FULL)
-		warning = bp_mazars_unit_warning(&f->section.body.mazars);
 	if (warning)
 		bp_fe_warn(element->section, warning);
-	if (status < 0 || (f->shear == BP_SHEAR_FULL &&
-			   bp_frame_build_web(spec, element, &f->section, &f->web, e) < 0))
+	if (bp_frame_build_section(spec, element, &f->section, e) < 0)
+		return -1;
+	f->shear = (enum bp_shear_model)setting[BP_FRAME_SHEAR].choice;
+	if (f->shear == BP_SHEAR_FULL &&
+	    bp_frame_build_web(spec, element, &f->section, &f->web, e) < 0)
 		return -1;
 	f->ks = setting[BP_FRAME_KS].given ? bp_frame_get(spec, element, BP_FRAME_KS)
 					   : shear_factor;

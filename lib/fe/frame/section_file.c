@@ -149,10 +149,10 @@ int bp_section_file_build(const struct bp_section_file *file, const double *row,
 	const struct bp_fe_model *model = file->model;
 	double *values = bp_copy(model->constant, model->constants, sizeof *values);
 	const struct bp_fe_element element = { .row = values };
-	const char *warning = NULL;
 	int status = bp_fe_evaluate_row(model, row, values, e);
+	const char *warning = status == 0 ? bp_frame_unit_warning(&file->spec, &element) : NULL;
 
-	if (status == 0 && bp_frame_build_section(&file->spec, &element, section, &warning, e) < 0)
+	if (status == 0 && bp_frame_build_section(&file->spec, &element, section, e) < 0)
 		status = bp_fail_in(e, "%s", file->spec.section->where);
 	if (warning)
 		bp_fe_warn(&file->section, warning);

@@ -1,6 +1,5 @@
 #include "fe/frame/spec.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "base/suggest.h"
@@ -87,18 +86,6 @@ const struct bp_fe_syntax bp_frame_hinge = { "hinge", no_keys, 1, 2, "hinge NODE
 
 /* ---- Checks, once ---- */
 
-static bool given(const struct bp_fe_statement *statement, const char *key)
-{
-	const struct bp_fe_setting *setting = bp_fe_setting(statement, key);
-
-	return setting && setting->given;
-}
-
-static const struct bp_fe_statement *material_of(const struct bp_fe_statement *statement)
-{
-	return bp_fe_setting(statement, "material")->material;
-}
-
 static int need(const struct bp_fe_statement *statement, const char *key, struct bp_error *e)
 {
 	struct bp_fe_value unused;
@@ -118,7 +105,7 @@ static int check_steel(const struct bp_fe_statement *material, struct bp_error *
 
 static int check_body(struct bp_frame_spec *spec, struct bp_error *e)
 {
-	const struct bp_fe_statement *material = material_of(spec->section);
+	const struct bp_fe_statement *material = bp_frame_material_of(spec->section);
 	const bool sheared = spec->section->setting[BP_FRAME_SHEAR].choice != BP_SHEAR_BERNOULLI;
 
 	if (material->syntax == &bp_frame_mazars || material->syntax == &bp_frame_parabola) {
@@ -132,15 +119,16 @@ static int check_body(struct bp_frame_spec *spec, struct bp_error *e)
 	spec->body = material->syntax == &bp_fe_plastic ? BP_LAW_PLASTIC : BP_LAW_ELASTIC;
 	if (check_steel(material, e) < 0)
 		return -1;
-	return sheared || given(spec->section, "strut-limit") ? need(material, "nu", e) : 0;
+	return sheared || bp_frame_given(spec->section, "strut-limit") ? need(material, "nu", e)
+								       : 0;
 }
 
 static int check_layer(const struct bp_fe_statement *layer, struct bp_error *e)
 {
-	if (given(layer, "area") == given(layer, "bars") ||
-	    (given(layer, "bars") && !given(layer, "diameter")))
+	if (bp_frame_given(layer, "area") == bp_frame_given(layer, "bars") ||
+	    (bp_frame_given(layer, "bars") && !bp_frame_given(layer, "diameter")))
 		return bp_fail(e, "give either area=, or bars= with diameter=");
-	return check_steel(material_of(layer), e);
+	return check_steel(bp_frame_material_of(layer), e);
 }
 
 /* Pairs of keys, from `first`: 1 if both are given, 0 if neither is. */
@@ -181,7 +169,8 @@ static int check_web(const struct bp_frame_spec *spec, struct bp_error *e)
 	if (spec->body != BP_LAW_MAZARS || spec->layers == 0)
 		return bp_fail(e, "shear=full needs a mazars material and a layer of bars");
 	for (size_t i = 0; i < spec->layers; i++)
-		if (!given(spec->layer[i], "diameter") && !given(spec->section, "dowel"))
+		if (!bp_frame_given(spec->layer[i], "diameter") &&
+		    !bp_frame_given(spec->section, "dowel"))
 			return bp_fail(
 				e, "shear=full needs diameter= on the layer at %s, or dowel= here",
 				spec->layer[i]->where);
@@ -217,7 +206,7 @@ int bp_frame_gather(const struct bp_fe_model *model, const struct bp_fe_statemen
 	}
 	cursor = 0;
 	spec->stirrups = next_of(model, &bp_frame_stirrups, section->word[0], &cursor);
-	if (spec->stirrups && check_steel(material_of(spec->stirrups), e) < 0)
+	if (spec->stirrups && check_steel(bp_frame_material_of(spec->stirrups), e) < 0)
 		return bp_fail_in(e, "stirrups at %s", spec->stirrups->where);
 	if (spec->stirrups &&
 	    (line = next_of(model, &bp_frame_stirrups, section->word[0], &cursor)))
@@ -255,198 +244,5 @@ int bp_frame_refuse_strays(const struct bp_fe_model *model, const struct bp_fe_s
 	for (size_t cursor = 0; (line = bp_fe_next_statement(model, &bp_frame_stirrups, &cursor));)
 		if (refuse_stray(model, section, line, e) < 0)
 			return -1;
-	return 0;
-}
-
-/* ---- Values, on each row ---- */
-
-/* The key's value, or its default. */
-static double get(const struct bp_fe_statement *statement, const struct bp_fe_element *row,
-		  const char *key)
-{
-	const struct bp_fe_setting *setting = bp_fe_setting(statement, key);
-
-	return setting ? bp_fe_get(row, setting->value[0]) : NAN;
-}
-
-static double get_or(const struct bp_fe_statement *statement, const struct bp_fe_element *row,
-		     const char *key, double fallback)
-{
-	return given(statement, key) ? get(statement, row, key) : fallback;
-}
-
-double bp_frame_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-		    enum bp_frame_key key)
-{
-	return bp_fe_get(row, spec->section->setting[key].value[0]);
-}
-
-double bp_frame_material_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-			     const char *key)
-{
-	return get_or(material_of(spec->section), row, key, NAN);
-}
-
-static struct bp_steel steel_of(const struct bp_fe_statement *material,
-				const struct bp_fe_element *row)
-{
-	return (struct bp_steel){ get(material, row, "E"), get_or(material, row, "fy", INFINITY),
-				  get_or(material, row, "K", 0) };
-}
-
-static int build_mazars(const struct bp_fe_statement *material, const struct bp_fe_element *row,
-			struct bp_mazars *law, const char **warning, struct bp_error *e)
-{
-	double *const member[] = { &law->fc, &law->E,  &law->nu, &law->ed0,
-				   &law->At, &law->Bt, &law->Ac, &law->Bc };
-	bool empirical = false;
-
-	for (size_t i = 0; i < sizeof member / sizeof *member; i++) {
-		const struct bp_fe_setting *setting = &material->setting[i];
-
-		*member[i] = setting->given ? bp_fe_get(row, setting->value[0]) : NAN;
-		if (setting->given && isnan(*member[i]))
-			return bp_fail(e, "%s is undefined or not positive", mazars_keys[i].name);
-		empirical |= !setting->given && member[i] != &law->nu;
-	}
-	if (empirical)
-		*warning = bp_mazars_unit_warning(law);
-	return bp_mazars_calibrate(
-		law, (enum bp_mazars_rule)bp_fe_setting(material, "calibration")->choice, e);
-}
-
-static int build_body(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-		      struct bp_law *law, const char **warning, struct bp_error *e)
-{
-	const struct bp_fe_statement *material = material_of(spec->section);
-	double nu = get_or(material, row, "nu", 0.2);
-
-	law->kind = spec->body;
-	if (spec->body == BP_LAW_MAZARS) {
-		if (build_mazars(material, row, &law->mazars, warning, e) < 0)
-			return -1;
-		law->E = law->mazars.E;
-		nu = law->mazars.nu;
-	} else if (spec->body == BP_LAW_PARABOLA) {
-		law->parabola.plateau = get(material, row, "alpha") * get(material, row, "fc");
-		law->parabola.peak_strain = fabs(get(material, row, "peak-strain"));
-		law->E = 2 * law->parabola.plateau / law->parabola.peak_strain;
-		if (!(law->E > 0 && isfinite(law->E)))
-			return bp_fail(e, "fc, alpha and peak-strain must be finite and not zero");
-	} else {
-		law->steel = steel_of(material, row);
-		law->E = law->steel.E;
-		if (bp_steel_check(&law->steel, e) < 0)
-			return -1;
-	}
-	if (!(nu > -1 && nu <= 0.5))
-		return bp_fail(e, "nu must lie between -1 and 0.5, not %g", nu);
-	law->G = law->E / (2 * (1 + nu));
-	return 0;
-}
-
-/* An elastic body is taken for concrete only if it has bars. */
-static int build_limits(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-			struct bp_strain_limits *limit, struct bp_error *e)
-{
-	const bool concrete =
-		spec->body != BP_LAW_PLASTIC && (spec->body != BP_LAW_ELASTIC || spec->layers > 0);
-	const double squash = spec->body == BP_LAW_PARABOLA
-				      ? get(material_of(spec->section), row, "peak-strain")
-				      : INFINITY;
-
-	limit->concrete =
-		fabs(get_or(spec->section, row, "concrete-limit", concrete ? 0.0035 : INFINITY));
-	limit->squash = fabs(get_or(spec->section, row, "squash-limit", squash));
-	limit->steel = fabs(get_or(spec->section, row, "steel-limit", 0.010));
-	if (!(limit->concrete > 0 && limit->squash > 0 && limit->steel > 0 &&
-	      fabs(get_or(spec->section, row, "strut-limit", 1)) > 0))
-		return bp_fail(e, "a strain limit is zero or undefined; give 1 to turn it off");
-	return 0;
-}
-
-static int build_layers(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-			struct bp_section *section, struct bp_error *e)
-{
-	for (size_t i = 0; i < spec->layers; i++) {
-		const struct bp_fe_statement *layer = spec->layer[i];
-		const struct bp_steel steel = steel_of(material_of(layer), row);
-		const double diameter = get(layer, row, "diameter");
-		const double area =
-			get_or(layer, row, "area",
-			       get(layer, row, "bars") * M_PI * diameter * diameter / 4);
-
-		if (bp_section_add_layer(section, get(layer, row, "y"), area, &steel, e) < 0)
-			return bp_fail_in(e, "layer at %s", layer->where);
-	}
-	return 0;
-}
-
-int bp_frame_build_section(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-			   struct bp_section *section, const char **warning, struct bp_error *e)
-{
-	const struct bp_outline outline = {
-		bp_frame_get(spec, row, BP_FRAME_B),
-		bp_frame_get(spec, row, BP_FRAME_H),
-		bp_frame_get(spec, row, BP_FRAME_TOP_WIDTH),
-		bp_frame_get(spec, row, BP_FRAME_TOP_DEPTH),
-		bp_frame_get(spec, row, BP_FRAME_BOTTOM_WIDTH),
-		bp_frame_get(spec, row, BP_FRAME_BOTTOM_DEPTH),
-	};
-
-	*warning = NULL;
-	if (build_body(spec, row, &section->body, warning, e) < 0)
-		return bp_fail_in(e, "material %s", material_of(spec->section)->word[0]);
-	if (spec->parts == 0) {
-		section->parts = section->layers = 0;
-		section->area = bp_frame_get(spec, row, BP_FRAME_AREA);
-		section->inertia = bp_frame_get(spec, row, BP_FRAME_INERTIA);
-		return 0;
-	}
-	if (build_limits(spec, row, &section->limit, e) < 0 ||
-	    bp_section_set_outline(section, &outline, e) < 0)
-		return -1;
-	if (section->parts != spec->parts)
-		return bp_fail(e, "a flange is too thin to count");
-	return build_layers(spec, row, section, e);
-}
-
-/* The bars of the largest layer stand for all. */
-static void build_dowels(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-			 const struct bp_section *s, struct bp_web *web)
-{
-	struct bp_dowels dowels = { .fc = s->body.mazars.fc };
-	size_t largest = 0;
-
-	for (size_t i = 0; i < s->layers; i++) {
-		dowels.ratio += s->layer[i].area / s->area;
-		if (s->layer[i].area > s->layer[largest].area)
-			largest = i;
-	}
-	dowels.steel = s->layer[largest].steel;
-	dowels.diameter =
-		get_or(spec->section, row, "dowel", get(spec->layer[largest], row, "diameter"));
-	dowels.spacing_factor = bp_frame_get(spec, row, BP_FRAME_DOWEL_FACTOR);
-	bp_web_set_dowels(web, &dowels);
-}
-
-int bp_frame_build_web(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-		       const struct bp_section *s, struct bp_web *web, struct bp_error *e)
-{
-	const struct bp_fe_statement *stirrups = spec->stirrups;
-	double depth = 0;
-
-	*web = (struct bp_web){ .stirrup_limit = INFINITY };
-	build_dowels(spec, row, s, web);
-	if (!stirrups)
-		return 0;
-	for (size_t i = 0; i < s->layers; i++)
-		depth = fmax(depth, fmax(s->top - s->layer[i].y, s->layer[i].y - s->bottom));
-	web->stirrup = steel_of(material_of(stirrups), row);
-	web->stirrup_area = get(stirrups, row, "area") * get_or(stirrups, row, "depth", depth) /
-			    get(stirrups, row, "spacing");
-	web->stirrup_limit = get_or(stirrups, row, "limit", INFINITY);
-	if (bp_steel_check(&web->stirrup, e) < 0)
-		return bp_fail_in(e, "stirrups at %s", stirrups->where);
 	return 0;
 }

@@ -48,6 +48,19 @@ struct bp_frame_spec {
 	size_t parts; /* rectangles; 0 if it is given by its area and inertia */
 };
 
+static inline bool bp_frame_given(const struct bp_fe_statement *statement, const char *key)
+{
+	const struct bp_fe_setting *setting = bp_fe_setting(statement, key);
+
+	return setting && setting->given;
+}
+
+static inline const struct bp_fe_statement *
+bp_frame_material_of(const struct bp_fe_statement *statement)
+{
+	return bp_fe_setting(statement, "material")->material;
+}
+
 /* Gathers and checks the lines that belong to a `section` statement. */
 int bp_frame_gather(const struct bp_fe_model *model, const struct bp_fe_statement *section,
 		    struct bp_frame_spec *spec, struct bp_error *e);
@@ -62,10 +75,13 @@ double bp_frame_get(const struct bp_frame_spec *spec, const struct bp_fe_element
 double bp_frame_material_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
 			     const char *key);
 
-/* The section on this row. Without parts, only its law, area and inertia are set. *warning is
- * NULL, or says that the units look wrong. */
+/* The section on this row. Without parts, only its law, area and inertia are set. */
 int bp_frame_build_section(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
-			   struct bp_section *section, const char **warning, struct bp_error *e);
+			   struct bp_section *section, struct bp_error *e);
+
+/* A warning if the section uses empirical rules and its units look wrong for them; else NULL. */
+const char *bp_frame_unit_warning(const struct bp_frame_spec *spec,
+				  const struct bp_fe_element *row);
 
 /* The stirrups and dowels of a section with shear=full, once that is built. */
 int bp_frame_build_web(const struct bp_frame_spec *spec, const struct bp_fe_element *row,

@@ -1,0 +1,223 @@
+/* build.c: a cross-section from the values that its lines take on one row. */
+#include <math.h>
+
+#include "fe/frame/spec.h"
+
+/* The key's value, or its default. */
+static double get(const struct bp_fe_statement *statement, const struct bp_fe_element *row,
+		  const char *key)
+{
+	const struct bp_fe_setting *setting = bp_fe_setting(statement, key);
+
+	return setting ? bp_fe_get(row, setting->value[0]) : NAN;
+}
+
+static double get_or(const struct bp_fe_statement *statement, const struct bp_fe_element *row,
+		     const char *key, double fallback)
+{
+	return bp_frame_given(statement, key) ? get(statement, row, key) : fallback;
+}
+
+double bp_frame_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		    enum bp_frame_key key)
+{
+	return bp_fe_get(row, spec->section->setting[key].value[0]);
+}
+
+double bp_frame_material_get(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			     const char *key)
+{
+	return get_or(bp_frame_material_of(spec->section), row, key, NAN);
+}
+
+static struct bp_steel steel_of(const struct bp_fe_statement *material,
+				const struct bp_fe_element *row)
+{
+	return (struct bp_steel){ get(material, row, "E"), get_or(material, row, "fy", INFINITY),
+				  get_or(material, row, "K", 0) };
+}
+
+static int build_mazars(const struct bp_fe_statement *material, const struct bp_fe_element *row,
+			struct bp_mazars *law, struct bp_error *e)
+{
+	double *const member[] = { &law->fc, &law->E,  &law->nu, &law->ed0,
+				   &law->At, &law->Bt, &law->Ac, &law->Bc };
+
+	for (size_t i = 0; i < sizeof member / sizeof *member; i++) {
+		const struct bp_fe_setting *setting = &material->setting[i];
+
+		*member[i] = setting->given ? bp_fe_get(row, setting->value[0]) : NAN;
+		if (setting->given && isnan(*member[i]))
+			return bp_fail(e, "%s is undefined or not positive",
+				       bp_frame_mazars.keys[i].name);
+	}
+	return bp_mazars_calibrate(
+		law, (enum bp_mazars_rule)bp_fe_setting(material, "calibration")->choice, e);
+}
+
+static int build_body(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		      struct bp_law *law, struct bp_error *e)
+{
+	const struct bp_fe_statement *material = bp_frame_material_of(spec->section);
+	double nu = get_or(material, row, "nu", 0.2);
+
+	law->kind = spec->body;
+	if (spec->body == BP_LAW_MAZARS) {
+		if (build_mazars(material, row, &law->mazars, e) < 0)
+			return -1;
+		law->E = law->mazars.E;
+		nu = law->mazars.nu;
+	} else if (spec->body == BP_LAW_PARABOLA) {
+		law->parabola.plateau = get(material, row, "alpha") * get(material, row, "fc");
+		law->parabola.peak_strain = fabs(get(material, row, "peak-strain"));
+		law->E = 2 * law->parabola.plateau / law->parabola.peak_strain;
+		if (!(law->E > 0 && isfinite(law->E)))
+			return bp_fail(e, "fc, alpha and peak-strain must be finite and not zero");
+	} else {
+		law->steel = steel_of(material, row);
+		law->E = law->steel.E;
+		if (bp_steel_check(&law->steel, e) < 0)
+			return -1;
+	}
+	if (!(nu > -1 && nu <= 0.5))
+		return bp_fail(e, "nu must lie between -1 and 0.5, not %g", nu);
+	law->G = law->E / (2 * (1 + nu));
+	return 0;
+}
+
+/* An elastic body is taken for concrete only if it has bars. */
+static int build_limits(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			struct bp_strain_limits *limit, struct bp_error *e)
+{
+	const bool concrete =
+		spec->body != BP_LAW_PLASTIC && (spec->body != BP_LAW_ELASTIC || spec->layers > 0);
+	const double squash = spec->body == BP_LAW_PARABOLA
+				      ? get(bp_frame_material_of(spec->section), row, "peak-strain")
+				      : INFINITY;
+
+	limit->concrete =
+		fabs(get_or(spec->section, row, "concrete-limit", concrete ? 0.0035 : INFINITY));
+	limit->squash = fabs(get_or(spec->section, row, "squash-limit", squash));
+	limit->steel = fabs(get_or(spec->section, row, "steel-limit", 0.010));
+	if (!(limit->concrete > 0 && limit->squash > 0 && limit->steel > 0 &&
+	      fabs(get_or(spec->section, row, "strut-limit", 1)) > 0))
+		return bp_fail(e, "a strain limit is zero or undefined; give 1 to turn it off");
+	return 0;
+}
+
+static int build_layers(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			struct bp_section *section, struct bp_error *e)
+{
+	for (size_t i = 0; i < spec->layers; i++) {
+		const struct bp_fe_statement *layer = spec->layer[i];
+		const struct bp_steel steel = steel_of(bp_frame_material_of(layer), row);
+		const double diameter = get(layer, row, "diameter");
+		const double area =
+			get_or(layer, row, "area",
+			       get(layer, row, "bars") * M_PI * diameter * diameter / 4);
+
+		if (bp_section_add_layer(section, get(layer, row, "y"), area, &steel, e) < 0)
+			return bp_fail_in(e, "layer at %s", layer->where);
+	}
+	return 0;
+}
+
+int bp_frame_build_section(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			   struct bp_section *section, struct bp_error *e)
+{
+	const struct bp_outline outline = {
+		bp_frame_get(spec, row, BP_FRAME_B),
+		bp_frame_get(spec, row, BP_FRAME_H),
+		bp_frame_get(spec, row, BP_FRAME_TOP_WIDTH),
+		bp_frame_get(spec, row, BP_FRAME_TOP_DEPTH),
+		bp_frame_get(spec, row, BP_FRAME_BOTTOM_WIDTH),
+		bp_frame_get(spec, row, BP_FRAME_BOTTOM_DEPTH),
+	};
+
+	if (build_body(spec, row, &section->body, e) < 0)
+		return bp_fail_in(e, "material %s", bp_frame_material_of(spec->section)->word[0]);
+	if (spec->parts == 0) {
+		section->parts = section->layers = 0;
+		section->area = bp_frame_get(spec, row, BP_FRAME_AREA);
+		section->inertia = bp_frame_get(spec, row, BP_FRAME_INERTIA);
+		return 0;
+	}
+	if (build_limits(spec, row, &section->limit, e) < 0 ||
+	    bp_section_set_outline(section, &outline, e) < 0)
+		return -1;
+	if (section->parts != spec->parts)
+		return bp_fail(e, "a flange is too thin to count");
+	return build_layers(spec, row, section, e);
+}
+
+/* The bars of the largest layer stand for all. */
+static void build_dowels(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+			 const struct bp_section *s, struct bp_web *web)
+{
+	struct bp_dowels dowels = { .fc = s->body.mazars.fc };
+	size_t largest = 0;
+
+	for (size_t i = 0; i < s->layers; i++) {
+		dowels.ratio += s->layer[i].area / s->area;
+		if (s->layer[i].area > s->layer[largest].area)
+			largest = i;
+	}
+	dowels.steel = s->layer[largest].steel;
+	dowels.diameter =
+		get_or(spec->section, row, "dowel", get(spec->layer[largest], row, "diameter"));
+	dowels.spacing_factor = bp_frame_get(spec, row, BP_FRAME_DOWEL_FACTOR);
+	bp_web_set_dowels(web, &dowels);
+}
+
+int bp_frame_build_web(const struct bp_frame_spec *spec, const struct bp_fe_element *row,
+		       const struct bp_section *s, struct bp_web *web, struct bp_error *e)
+{
+	const struct bp_fe_statement *stirrups = spec->stirrups;
+	double depth = 0;
+
+	*web = (struct bp_web){ .stirrup_limit = INFINITY };
+	build_dowels(spec, row, s, web);
+	if (!stirrups)
+		return 0;
+	for (size_t i = 0; i < s->layers; i++)
+		depth = fmax(depth, fmax(s->top - s->layer[i].y, s->layer[i].y - s->bottom));
+	web->stirrup = steel_of(bp_frame_material_of(stirrups), row);
+	web->stirrup_area = get(stirrups, row, "area") * get_or(stirrups, row, "depth", depth) /
+			    get(stirrups, row, "spacing");
+	web->stirrup_limit = get_or(stirrups, row, "limit", INFINITY);
+	if (bp_steel_check(&web->stirrup, e) < 0)
+		return bp_fail_in(e, "stirrups at %s", stirrups->where);
+	return 0;
+}
+
+static bool uses_empirical_rules(const struct bp_frame_spec *spec)
+{
+	static const char *const calibrated[] = { "E", "ed0", "At", "Bt", "Ac", "Bc" };
+
+	if (spec->body != BP_LAW_MAZARS)
+		return false;
+	for (size_t i = 0; i < sizeof calibrated / sizeof *calibrated; i++)
+		if (!bp_frame_given(bp_frame_material_of(spec->section), calibrated[i]))
+			return true;
+	return spec->section->setting[BP_FRAME_SHEAR].choice == BP_SHEAR_FULL;
+}
+
+const char *bp_frame_unit_warning(const struct bp_frame_spec *spec, const struct bp_fe_element *row)
+{
+	if (!uses_empirical_rules(spec))
+		return NULL;
+	struct bp_mazars law = { bp_frame_material_get(spec, row, "fc"),
+				 bp_frame_material_get(spec, row, "E") };
+	const double bars_E =
+		spec->layers ? get(bp_frame_material_of(spec->layer[0]), row, "E") : NAN;
+
+	if (bars_E < 3.5e4 || bars_E > 1e6)
+		return "the bars' E does not look like MPa, which the rules for concrete need";
+	if (spec->section->setting[BP_FRAME_SHEAR].choice == BP_SHEAR_FULL &&
+	    bp_frame_get(spec, row, BP_FRAME_H) < 80)
+		return "h does not look like mm, which the rules for dowel action need";
+	/* Beside bars in MPa, a low fc is a rare draw rather than another unit. */
+	if (spec->layers)
+		law.fc = fmax(law.fc, 20);
+	return bp_mazars_unit_warning(&law);
+}
