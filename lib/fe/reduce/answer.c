@@ -40,6 +40,21 @@ BP_VECTORISED static void add_scaled(size_t n, float weight, const float *restri
 		sum[i] += weight * x[i];
 }
 
+/* Its terms are many, and single precision is enough. */
+static void combine_stressed(struct bp_fe_trial *t)
+{
+	const struct bp_fe_space *space = t->space;
+	size_t size = bp_fe_packed(space->modes.count);
+
+	memset(t->stressed, 0, space->u.count * size * sizeof *t->stressed);
+	for (size_t k = 0; k < space->model->kins; k++)
+		for (size_t p = 0; p < space->kin[k].terms; p++)
+			for (size_t m = 0; m < space->u.count; m++)
+				add_scaled(size, (float)t->weight[k][p],
+					   space->kin[k].term[p].stressed[m],
+					   t->stressed + m * size);
+}
+
 static void combine_terms(struct bp_fe_trial *t)
 {
 	const struct bp_fe_space *space = t->space;
@@ -75,6 +90,8 @@ static bool project(struct bp_fe_trial *t)
 		if (!bp_fe_fit_terms(t, k))
 			t->doubts |= BP_FE_NEW_TERM;
 	(space->affine ? combine_terms : project_directly)(t);
+	if (space->buckling)
+		combine_stressed(t);
 	unpack(t->on_u, space->u.count, t->cholesky);
 	return t->projected =
 		       n > 0 && LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', n, t->cholesky, n) == 0;
@@ -101,12 +118,23 @@ static void raise_to(double *worst, double value)
 		*worst = isnan(value) ? INFINITY : value;
 }
 
-static int solve_static(struct bp_fe_trial *t, enum bp_fe_part part, double *q, struct bp_error *e)
+/* Solves for the projected forces f, and returns the square of the error in the energy norm. */
+static double solve_projected(const struct bp_fe_trial *t, const double *f, double *q)
+{
+	int n = (int)t->space->u.count - Z;
+
+	memset(q, 0, BP_FE_MOST_VECTORS * sizeof *q);
+	memcpy(q + Z, f + Z, (size_t)n * sizeof *q);
+	LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', n, 1, t->cholesky, n, q + Z, n);
+	return sketch(t->on_u, t->space->u.count, q + Z, f);
+}
+
+static int solve_static(struct bp_fe_trial *t, enum bp_fe_part part, struct bp_error *e)
 {
 	const struct bp_fe_basis *v = &t->space->u;
 	struct bp_fe_row *row = t->row;
+	size_t which = part == BP_FE_HELD_CONSTANT;
 	double f[BP_FE_MOST_VECTORS] = { 0 }, rest, energy;
-	int n = (int)v->count - Z;
 
 	if (bp_fe_find_action(row, part, &row->action, e) < 0)
 		return -1;
@@ -114,30 +142,49 @@ static int solve_static(struct bp_fe_trial *t, enum bp_fe_part part, double *q, 
 	for (size_t i = 0; i < row->model->equations; i++)
 		for (size_t m = 0; t->right[i] != 0 && m < v->count; m++)
 			f[m] += t->right[i] * v->vector[m][i];
-	memset(q, 0, BP_FE_MOST_VECTORS * sizeof *q);
-	memcpy(q + Z, f + Z, (size_t)n * sizeof *q);
-	LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', n, 1, t->cholesky, n, q + Z, n);
-	rest = sketch(t->on_u, v->count, q + Z, f);
-	energy = cblas_ddot(n, q + Z, 1, f + Z, 1);
-	raise_to(&t->static_residual, rest == 0 ? 0 : sqrt(rest / energy));
+	rest = solve_projected(t, f, t->q[which]);
+	energy = cblas_ddot((int)v->count, t->q[which], 1, f, 1);
+	t->error[which] = sqrt(rest);
+	raise_to(&t->indicator[BP_FE_OF_STATE], rest == 0 ? 0 : sqrt(rest / energy));
 	return 0;
 }
 
-/* The stress stiffness on the modes, packed. Its terms are many, and single precision is enough. */
-static void find_stressed(struct bp_fe_trial *t, const double *q, double *packed)
+/* The stress stiffness on the modes, packed, under the displacements q. */
+static void find_stressed(const struct bp_fe_trial *t, const double *q, double *packed)
 {
-	const struct bp_fe_space *space = t->space;
-	size_t size = bp_fe_packed(space->modes.count);
-	double scale = cblas_dnrm2((int)space->u.count, q, 1);
+	size_t size = bp_fe_packed(t->space->modes.count);
 
-	memset(t->stressed, 0, size * sizeof *t->stressed);
-	for (size_t k = 0; scale > 0 && k < space->model->kins; k++)
-		for (size_t p = 0; p < space->kin[k].terms; p++)
-			for (size_t m = Z; m < space->u.count; m++)
-				add_scaled(size, (float)(t->weight[k][p] * q[m] / scale),
-					   space->kin[k].term[p].stressed[m], t->stressed);
-	for (size_t i = 0; i < size; i++)
-		packed[i] = scale * t->stressed[i];
+	memset(packed, 0, size * sizeof *packed);
+	for (size_t m = Z; m < t->space->u.count; m++) {
+		const float *slice = t->stressed + m * size;
+
+#pragma omp simd
+		for (size_t i = 0; i < size; i++)
+			packed[i] += q[m] * slice[i];
+	}
+}
+
+/* The error of the static solution changes y' KG y by at most its size times that of the error of
+ * the adjoint solution, whose load is d (y' KG y) / du. Returns the latter. */
+static double adjoint_error(const struct bp_fe_trial *t, const double *y, double *outer)
+{
+	size_t count = t->space->modes.count, size = bp_fe_packed(count);
+	double f[BP_FE_MOST_VECTORS], adjoint[BP_FE_MOST_VECTORS];
+
+	memset(outer, 0, size * sizeof *outer);
+	for (size_t a = Z; a < count; a++)
+		for (size_t b = Z; b <= a; b++)
+			outer[bp_fe_packed(a) + b] = (a == b ? 1 : 2) * y[a - Z] * y[b - Z];
+	for (size_t m = 0; m < t->space->u.count; m++) {
+		const float *slice = t->stressed + m * size;
+		double sum = 0;
+
+#pragma omp simd reduction(+ : sum)
+		for (size_t i = 0; i < size; i++)
+			sum += outer[i] * slice[i];
+		f[m] = sum;
+	}
+	return sqrt(solve_projected(t, f, adjoint));
 }
 
 /* The least positive factors of (k + factor g) y = 0; false if there are too few. */
@@ -156,10 +203,17 @@ static bool solve_modes(struct bp_fe_trial *t, const double *k, const double *g,
 	    (size_t)found != wanted || !(theta[wanted - 1] < 0))
 		return false;
 	for (size_t i = 0; i < wanted; i++) {
+		const double *mode = y + i * (size_t)n;
+		double of_mode, of_statics;
+
 		factor[i] = -1 / theta[i];
 		for (size_t j = 0; j < bp_fe_packed(count); j++)
 			work[j] = k[j] + factor[i] * g[j];
-		raise_to(&t->mode_residual, sqrt(sketch(work, count, y + i * (size_t)n, NULL)));
+		/* An eigenvalue's error is quadratic in its mode's, and grows as the next one
+		 * nears. */
+		of_mode = 2 * sketch(work, count, mode, NULL);
+		of_statics = (factor[i] * t->error[0] + t->error[1]) * adjoint_error(t, mode, work);
+		raise_to(&t->indicator[BP_FE_OF_MODES], of_mode + of_statics);
 	}
 	return true;
 }
@@ -170,11 +224,11 @@ static int buckle(struct bp_fe_trial *t, struct bp_error *e)
 	double *k = t->work + 3 * BP_FE_MOST_PACKED, *g = k + BP_FE_MOST_PACKED;
 	double *factor = t->row->state.buckling;
 
-	if (solve_static(t, BP_FE_GROWING, t->q[0], e) < 0)
+	if (solve_static(t, BP_FE_GROWING, e) < 0)
 		return -1;
 	memset(k, 0, size * sizeof *k);
 	if (t->row->model->has_constant_loads) {
-		if (solve_static(t, BP_FE_HELD_CONSTANT, t->q[1], e) < 0)
+		if (solve_static(t, BP_FE_HELD_CONSTANT, e) < 0)
 			return -1;
 		find_stressed(t, t->q[1], k);
 	}
@@ -194,7 +248,7 @@ int bp_fe_answer(void *context, struct bp_fe_row *row, struct bp_error *e)
 	struct bp_fe_state *state = &row->state;
 
 	if ((!t->projected && !project(t)) ||
-	    (t->space->buckling ? buckle(t, e) : solve_static(t, BP_FE_BOTH, t->q[0], e)) < 0)
+	    (t->space->buckling ? buckle(t, e) : solve_static(t, BP_FE_BOTH, e)) < 0)
 		return -1;
 	bp_fe_set_displacements(state, row->u);
 	if (row->model->has_prescribed)

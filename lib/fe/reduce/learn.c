@@ -9,9 +9,11 @@
 
 enum { LEAST_RATIOS = 6 };
 
-static const double safety = 1.5;       /* on the largest recent ratio of error to residual */
-static const double cautious_gain = 10; /* until there are enough ratios */
-static const double least_gain = 0.01;
+static const double safety = 1.5; /* on the largest recent ratio of error to residual */
+/* The gains until there are enough ratios, and the least ones. A factor's indicator is nearly a
+ * bound; a local result can be far better or worse than the energy norm. */
+static const double first_gain[BP_FE_RESULT_KINDS] = { 10, 2 };
+static const double least_gain[BP_FE_RESULT_KINDS] = { 0.02, 0.25 };
 static const double close_modes = 1.3; /* factors nearer than this to a wanted one join the basis */
 static const double rough = 1e-3;      /* Lanczos tolerance for those */
 
@@ -36,15 +38,14 @@ static bool is_checked(uint64_t number)
 	       0;
 }
 
-/* An eigenvalue's error is quadratic in its mode's residual. */
-static double indicator(const struct bp_fe_trial *t)
-{
-	return t->static_residual + t->mode_residual * t->mode_residual;
-}
-
 static double estimate(const struct bp_fe_trial *t)
 {
-	return t->space->gain * indicator(t) + 2 * t->mode_residual * t->mode_residual;
+	double worst = 0;
+
+	for (size_t kind = 0; kind < BP_FE_RESULT_KINDS; kind++)
+		if (t->space->calibration[kind].used)
+			worst = fmax(worst, t->space->calibration[kind].gain * t->indicator[kind]);
+	return worst;
 }
 
 static void attempt(struct bp_fe_trial *t, const double *input, double *output)
@@ -53,7 +54,7 @@ static void attempt(struct bp_fe_trial *t, const double *input, double *output)
 
 	t->projected = false;
 	t->doubts = 0;
-	t->static_residual = t->mode_residual = 0;
+	memset(t->indicator, 0, sizeof t->indicator);
 	if (!t->space->first ||
 	    bp_fe_solve_with(t->row, bp_fe_answer, t, input, output, &e) != BP_FE_SOLVED)
 		t->doubts |= BP_FE_NO_ANSWER;
@@ -164,14 +165,15 @@ static int answer_and_anchor(void *context, struct bp_fe_row *row, struct bp_err
 	return 0;
 }
 
-/* The largest error of any call, beside its size; a value near zero is judged by its usual size. */
-static double compare(struct bp_fe_space *space, const struct bp_fe_trial *t)
+/* The largest error of each kind of call, beside its size; a value near zero is judged by its usual
+ * size. */
+static void compare(struct bp_fe_space *space, const struct bp_fe_trial *t, double *worst)
 {
-	double worst = 0;
 
 	space->lessons++;
 	for (size_t c = 0; c < space->model->calls; c++) {
 		const struct bp_fe_call *call = &space->model->call[c];
+		size_t kind = call->whole_path ? BP_FE_OF_MODES : BP_FE_OF_STATE;
 		double size = 0, error = 0;
 
 		for (size_t i = call->first; i < call->first + call->probe.width; i++) {
@@ -184,22 +186,22 @@ static double compare(struct bp_fe_space *space, const struct bp_fe_trial *t)
 		}
 		space->square[c] += size * size;
 		size = fmax(size, 0.1 * sqrt(space->square[c] / (double)space->lessons));
-		worst = error > 0 ? fmax(worst, error / size) : worst;
+		if (error > 0)
+			worst[kind] = fmax(worst[kind], error / size);
 	}
-	return worst;
 }
 
 /* Errors far below the tolerance come from the terms and from rounding, not from the bases. */
-static void calibrate(struct bp_fe_space *space, const struct bp_fe_trial *t, double error)
+static void calibrate(struct bp_fe_space *space, size_t kind, double indicator, double error)
 {
+	struct bp_fe_calibration *c = &space->calibration[kind];
 	double largest = 0;
 
-	if (error > space->tolerance / 20 || indicator(t) > space->tolerance / 20)
-		space->ratio[space->ratios++ % BP_FE_MEMORY] = fmin(error / indicator(t), 1e6);
+	if (error > space->tolerance / 5 || indicator > space->tolerance / 5)
+		c->ratio[c->count++ % BP_FE_MEMORY] = fmin(error / indicator, 1e6);
 	for (size_t i = 0; i < BP_FE_MEMORY; i++)
-		largest = fmax(largest, space->ratio[i]);
-	space->gain =
-		fmax(safety * largest, space->ratios < LEAST_RATIOS ? cautious_gain : least_gain);
+		largest = fmax(largest, c->ratio[i]);
+	c->gain = fmax(safety * largest, (c->count < LEAST_RATIOS ? first_gain : least_gain)[kind]);
 }
 
 static bool begin(struct bp_fe_space *space, const double *input)
@@ -207,7 +209,8 @@ static bool begin(struct bp_fe_space *space, const double *input)
 	struct bp_error e;
 
 	space->first = bp_fe_row_new(space->model);
-	space->gain = cautious_gain;
+	for (size_t kind = 0; kind < BP_FE_RESULT_KINDS; kind++)
+		space->calibration[kind].gain = first_gain[kind];
 	if (bp_fe_row_begin(space->first, input, &e) < 0 || bp_fe_factor(space->first, &e) < 0) {
 		bp_fe_row_free(space->first);
 		space->first = NULL;
@@ -268,15 +271,20 @@ static void judge(struct lesson *l, uint64_t number)
 {
 	struct bp_fe_space *space = l->space;
 	struct bp_fe_trial *t = l->trial;
-	double error = compare(space, t);
+	double error[BP_FE_RESULT_KINDS] = { 0 }, worst;
+	bool informs = !(t->doubts & (BP_FE_NO_ANSWER | BP_FE_NEW_TERM));
 
+	compare(space, t, error);
+	worst = fmax(error[BP_FE_OF_STATE], error[BP_FE_OF_MODES]);
 	if (!t->doubts) {
 		space->report.checks++;
-		space->report.worst = fmax(space->report.worst, error);
+		space->report.worst = fmax(space->report.worst, worst);
 	}
-	if (!(t->doubts & (BP_FE_NO_ANSWER | BP_FE_NEW_TERM)) &&
-	    (!(t->doubts & BP_FE_NO_ANCHOR) || error <= 10 * estimate(t)))
-		calibrate(space, t, error);
+	/* A mode that was missed says nothing about the indicators. */
+	if (t->doubts & BP_FE_NO_ANCHOR && worst > 3 * estimate(t))
+		informs = false;
+	for (size_t kind = 0; informs && kind < BP_FE_RESULT_KINDS; kind++)
+		calibrate(space, kind, t->indicator[kind], error[kind]);
 	l->extends = t->doubts & BP_FE_NO_ANSWER || !(estimate(t) <= 0.7 * space->tolerance);
 	if (is_checked(number)) {
 		space->resting = t->doubts && space->recent_full > 10 * space->recent_reduced &&

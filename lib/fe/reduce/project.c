@@ -167,12 +167,12 @@ static void add_mode(struct update *u, size_t a, size_t old)
 
 	u->vector = u->space->modes.vector[a];
 	project(u, (struct bp_fe_projection){ .matrix = against_mode,
-					      .lefts = old - BP_FE_SKETCH,
-					      .left = u->space->u.vector + BP_FE_SKETCH,
+					      .lefts = old,
+					      .left = u->space->u.vector,
 					      .rights = a + 1,
 					      .right = u->space->modes.vector });
 	for (size_t t = 0; t < u->terms; t++)
-		for (size_t m = BP_FE_SKETCH; m < old; m++, out += a + 1)
+		for (size_t m = 0; m < old; m++, out += a + 1)
 			store(u->term[t].stressed[m] + bp_fe_packed(a), out, a + 1);
 }
 
@@ -195,13 +195,13 @@ static void add_displacement(struct update *u, size_t m)
 static void update_stressed(struct update *u)
 {
 	size_t displacements = u->space->u.count, modes = u->space->modes.count;
-	size_t old = bp_max_size(u->term->known_u, BP_FE_SKETCH);
+	size_t old = u->term->known_u;
 
 	for (struct bp_fe_term *term = u->term; term < u->term + u->terms; term++)
-		for (size_t m = BP_FE_SKETCH; m < displacements; m++)
+		for (size_t m = 0; m < displacements; m++)
 			term->stressed[m] =
 				bp_resize(term->stressed[m], bp_fe_packed(modes), sizeof(float));
-	for (size_t a = u->term->known_modes; old > BP_FE_SKETCH && a < modes; a++)
+	for (size_t a = u->term->known_modes; old > 0 && a < modes; a++)
 		add_mode(u, a, old);
 	for (size_t m = old; m < displacements; m++)
 		add_displacement(u, m);

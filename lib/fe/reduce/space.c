@@ -32,6 +32,9 @@ struct bp_fe_space *bp_fe_space_new(const struct bp_fe_model *model, double tole
 	space->useless = space->buckling ? !space->affine : !stiffness_varies;
 	space->most_vectors = space->affine ? BP_FE_MOST_VECTORS : 80;
 	space->square = bp_alloc(model->calls, sizeof *space->square);
+	for (size_t i = 0; i < model->calls; i++)
+		space->calibration[model->call[i].whole_path ? BP_FE_OF_MODES : BP_FE_OF_STATE]
+			.used = true;
 	return space;
 }
 
@@ -85,7 +88,7 @@ struct bp_fe_trial *bp_fe_trial_new(const struct bp_fe_space *space, struct bp_f
 	t->a = t->cholesky + 2 * packed;
 	t->b = t->a + 2 * packed;
 	t->work = t->b + 2 * packed;
-	t->stressed = bp_alloc_aligned(packed, sizeof(float));
+	t->stressed = bp_alloc(space->buckling ? BP_FE_MOST_VECTORS * packed : 0, sizeof(float));
 	t->right = bp_alloc(space->model->dofs, sizeof(double));
 	t->approximate = bp_alloc(space->model->slots, sizeof(double));
 	return t;

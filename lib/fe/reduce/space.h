@@ -60,6 +60,16 @@ struct bp_fe_anchor {
 	double q[BP_FE_MOST_VECTORS];
 };
 
+/* What is read from the displacements, and buckling factors, have errors of their own. */
+enum { BP_FE_OF_STATE, BP_FE_OF_MODES, BP_FE_RESULT_KINDS };
+
+struct bp_fe_calibration {
+	bool used;
+	size_t count;
+	double ratio[BP_FE_MEMORY]; /* of errors to their indicators */
+	double gain;                /* what the estimate takes for that */
+};
+
 struct bp_fe_space {
 	const struct bp_fe_model *model;
 	double tolerance;
@@ -71,9 +81,9 @@ struct bp_fe_space {
 	struct bp_fe_kin_terms *kin;
 	size_t anchors;
 	struct bp_fe_anchor anchor[BP_FE_MOST_ANCHORS];
-	size_t lessons, ratios;
-	double ratio[BP_FE_MEMORY], gain; /* errors over residuals; what the estimate takes */
-	double *square;                   /* of each call's size, summed over the lessons */
+	size_t lessons;
+	struct bp_fe_calibration calibration[BP_FE_RESULT_KINDS];
+	double *square; /* of each call's size, summed over the lessons */
 	uint64_t recent_reduced, recent_full;
 	struct bp_fe_reduction_report report;
 };
@@ -86,12 +96,13 @@ struct bp_fe_trial {
 	struct bp_fe_row *row;
 	bool projected;
 	unsigned doubts;
-	double static_residual, mode_residual; /* relative, in energy norm; the worst loading's */
+	double indicator[BP_FE_RESULT_KINDS]; /* of the relative error; the worst loading's */
 	double (*weight)[BP_FE_MOST_TERMS];
 	double *stiffness; /* [kin][BP_FE_MAX_DOFS]: of each deformation, over the first row's */
 	double *on_u, *on_modes, *cholesky, *a, *b, *work;
-	float *stressed;
+	float *stressed; /* the stress stiffness on the modes, under each displacement vector */
 	double *right, *approximate;     /* over the dofs; over the slots */
+	double error[2];                 /* of the next, in the energy norm */
 	double q[2][BP_FE_MOST_VECTORS]; /* under the growing and the constant loads */
 };
 
