@@ -250,11 +250,6 @@ static int settle(const struct bp_points_spec *spec, bool from_mesh, struct bp_p
 static int load(const char *path, const char *name, const struct bp_read_options *options,
 		struct bp_mesh **mesh, struct bp_table **table, struct bp_error *e)
 {
-	if (bp_has_extension(path, ".msh.gz")) {
-		*mesh = bp_mesh_read(path, e);
-		return *mesh ? 0 : -1;
-	}
-
 	size_t length;
 	char *bytes = bp_file_read(path, (size_t)1 << 31, &length, e);
 

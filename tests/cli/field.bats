@@ -16,8 +16,7 @@ covariance() {
 
 @test "a field on an I-section has the terms that Felchak (2025) found" {
 	bp-mesh ibeam depth=200 width=100 flange=9.5 web=9.5 length=4000 divisions=6,12,5 >beam.msh
-	gzip beam.msh
-	same "$(bp-kl -q -l 20 --axes x,y -e 0.98 beam.msh.gz | wc -l)" 25
+	same "$(bp-kl -q -l 20 --axes x,y -e 0.98 <beam.msh | wc -l)" 25
 	awk 'BEGIN { print "x\ty"; for (i = 0; i < 12; i++) printf "%.12g\t%g\n0\t%.12g\n",
 		(i % 6 - 2.5) * 100 / 6, i < 6 ? 95.25 : -95.25, 90.5 - (i + 0.5) * 181 / 12 }' >strips.tsv
 	for case in '20 23 0.985' '90 19 0.981' '1000 5 0.983'; do
