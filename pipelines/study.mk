@@ -52,7 +52,8 @@ else
 IS_QUICK := $(if $(QUICK),1,0)
 EXPECTED := $(wildcard expected*.tsv)
 JUDGED := $(if $(EXPECTED),$(shell bp-report --inputs --judge -D QUICK=$(IS_QUICK) $(EXPECTED)))
-SHOWN := $(filter-out results.tsv,$(shell bp-report --inputs $(wildcard README*.md)))
+TEXTS := $(wildcard README.md) $(filter-out README.md,$(wildcard README*.md))
+SHOWN := $(if $(strip $(TEXTS)),$(filter-out results.tsv,$(shell bp-report --inputs $(TEXTS))))
 RESULTS := $(if $(EXPECTED),results.tsv)
 
 # Where heavy stages run: local, parallel or slurm. See betapipe-cluster(7).
@@ -76,8 +77,8 @@ results.tsv: $(EXPECTED) $(JUDGED)
 commands.sh: $(JUDGED) $(SHOWN) Makefile $(wildcard *.mk)
 	@$(MAKE) -j1 -sBn $(JUDGED) $(SHOWN) 2> /dev/null | sed '/\.setting/d' > $@
 
-report.html: README.md $(filter-out README.md,$(wildcard README*.md)) $(RESULTS) $(SHOWN) commands.sh
-	bp-report $(filter README%,$^) $(RESULTS) $(wildcard *.vars *.model) commands.sh \
+report.html: $(TEXTS) $(RESULTS) $(SHOWN) commands.sh
+	bp-report $(TEXTS) $(RESULTS) $(wildcard *.vars *.model) commands.sh \
 		$$(find . -maxdepth 1 -name '*.bps' -printf '--history %f\n' | sort) -o $@
 
 .PRECIOUS: %.setting

@@ -15,11 +15,11 @@ static char *launched(const char *launcher, size_t number, const char *command)
 
 	bp_text_add(&line, "cd ");
 	bp_text_add_shell_word(&line, here ? here : ".");
-	bp_text_add(&line, " && PATH=$PATH:");
+	bp_text_add(&line, " && set -o pipefail && PATH=$PATH:");
 	bp_text_add_shell_word(&line, tools ? tools : "/usr/bin");
-	bp_text_add(&line, " exec bash -o pipefail -c ");
+	bp_text_add(&line, " bash -o pipefail -c ");
 	bp_text_add_shell_word(&line, command);
-	bp_text_add(&line, "; exit 1");
+	bp_text_add(&line, " | cat; exit"); /* srun -u would otherwise make the output a terminal */
 	for (const char *c = launcher; *c; c++) {
 		if (strncmp(c, "{}", 2) == 0) {
 			bp_text_printf(&whole, "%zu", number + 1);

@@ -16,6 +16,8 @@
 	"BPS\r\n\x1a\n"
 #define BP_BINARY_MAGIC_SIZE 8
 #define BP_BINARY_VERSION 1
+/* Ends each frame that a reader waits for, since relays such as srun hold back unfinished lines. */
+#define BP_FRAME_PUSH '\n'
 #define BP_FRAME_MAX_BYTES ((size_t)1 << 26)
 
 enum bp_frame_type {

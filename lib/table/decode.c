@@ -94,7 +94,7 @@ int bp_decode_header(struct bp_decoder *d, struct bp_header *header, struct bp_e
 	if (frame.type != BP_FRAME_HEADER)
 		return corrupt(d, "the header is missing", e);
 	for (const char *c = d->payload.data; c < d->payload.data + frame.size; c += strlen(c) + 1)
-		if (add_entry(header, c, e) < 0)
+		if (*c != BP_FRAME_PUSH && add_entry(header, c, e) < 0)
 			return -1;
 	d->header = header;
 	d->slot = bp_alloc(header->nslots, sizeof *d->slot);

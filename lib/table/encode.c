@@ -58,6 +58,7 @@ int bp_encode_header(struct bp_encoder *encoder, struct bp_text *out, struct bp_
 	add_entries(out, 'h', &h->history);
 	add_entries(out, 'a', &h->attributes);
 	add_entries(out, 'd', &h->depends);
+	bp_text_add_char(out, BP_FRAME_PUSH);
 	if (out->length - start > BP_FRAME_MAX_BYTES)
 		return bp_fail(e, "the header exceeds the limit of %zu bytes", BP_FRAME_MAX_BYTES);
 	end_frame(encoder, (struct bp_frame){ .type = BP_FRAME_HEADER }, out, start);
@@ -143,7 +144,11 @@ int bp_encode_rows(struct bp_encoder *encoder, const struct bp_block *rows, size
 
 void bp_encode_mark(struct bp_encoder *encoder, enum bp_frame_type type, struct bp_text *out)
 {
-	end_frame(encoder, (struct bp_frame){ .type = (uint8_t)type }, out, begin_frame(out));
+	const size_t start = begin_frame(out);
+
+	if (type == BP_FRAME_SYNC)
+		bp_text_add_char(out, BP_FRAME_PUSH);
+	end_frame(encoder, (struct bp_frame){ .type = (uint8_t)type }, out, start);
 }
 
 void bp_encoder_free(struct bp_encoder *encoder)
