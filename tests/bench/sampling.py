@@ -59,7 +59,8 @@ def numpy_pf(limit_state, rows):
 
 
 def openturns_pf(laws, g, rows):
-    function = ot.SymbolicFunction([f"x{k + 1}" for k in range(len(laws))], [g.replace("pi", "pi_")])
+    names = [f"x{k + 1}" for k in range(len(laws))]
+    function = ot.SymbolicFunction(names, [g.replace("pi", "pi_")])
     joint = ot.ComposedDistribution(laws)
     return sum(np.count_nonzero(np.asarray(function(joint.getSample(BLOCK))) <= 0)
                for _ in range(rows // BLOCK)) / rows
@@ -76,7 +77,8 @@ def compare(name, limit_state, lines, laws, g):
     h.ratio(f"{work}, one core", ours.cpu / 4, peer.cpu, "numpy", 3)
     h.ratio(f"{work}, one core", ours.cpu / 4,
             20 * h.timed(lambda: openturns_pf(laws, g, rows // 20)).cpu, "OpenTURNS")
-    h.ratio(f"{work}, two cores", h.run(f"{command}{4 * rows} -j 2", 2).wall / 4, peer.wall, "numpy")
+    both = h.run(f"{command}{4 * rows} -j 2", 2)
+    h.ratio(f"{work}, two cores", both.wall / 4, peer.wall, "numpy")
     if name == "RP8":
         pipe = h.run(f"bp-sample -b -n {rows} RP8.vars | bp-pf -g '{g}'", 3)
         h.ratio(f"bp-sample | bp-pf, RP8, {rows:.2g} samples, wall time", pipe.wall, peer.wall,
