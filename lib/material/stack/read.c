@@ -191,7 +191,9 @@ static int use_material(struct reader *r, const struct bp_line *user, const char
 	for (*index = 0; *index < stack->materials; ++*index)
 		if (strcmp(stack->material[*index].line->word[1], name) == 0)
 			return 0;
-	for (struct bp_line *line = r->file->line; line < r->file->line + r->file->nlines; line++) {
+	for (size_t i = 0; i < r->file->nlines; i++) {
+		struct bp_line *line = &r->file->line[i];
+
 		if (!is(line, "material"))
 			continue;
 		bp_suggest_offer(&suggestion, line->word[1]);
@@ -264,7 +266,9 @@ static int read_plies(struct reader *r, struct bp_error *e)
 	struct bp_suggestion suggestion = { .wrong = r->chosen };
 	const bool named = r->chosen != NULL;
 
-	for (struct bp_line *line = r->file->line; line < r->file->line + r->file->nlines; line++) {
+	for (size_t i = 0; i < r->file->nlines; i++) {
+		struct bp_line *line = &r->file->line[i];
+
 		if (!is(line, "ply"))
 			continue;
 		if (named)
@@ -317,7 +321,8 @@ static int survey(struct reader *r, struct bp_line **resultants, struct bp_error
 		{ "output" },
 	};
 
-	for (struct bp_line *line = r->file->line; line < r->file->line + r->file->nlines; line++) {
+	for (size_t i = 0; i < r->file->nlines; i++) {
+		struct bp_line *line = &r->file->line[i];
 		const struct form *form = BP_FIND_KIND(forms, line->word[0], "keyword", e);
 
 		if (!form)

@@ -114,9 +114,8 @@ static void solve_lanes(const struct job *job, struct bp_stack_lanes *lanes, siz
 	double sound[BP_LANES]; /* finite where the row is */
 
 	bp_stack_lanes_solve(lanes, first);
-	for (const struct bp_stack_request *r = stack->request;
-	     r < stack->request + stack->requests; r++)
-		r->quantity->evaluate(lanes, r);
+	for (size_t k = 0; k < stack->requests; k++)
+		stack->request[k].quantity->evaluate(lanes, &stack->request[k]);
 	memcpy(sound, lanes->strain[0], sizeof sound);
 	for (size_t m = 0; stack->needs_strengths && m < stack->materials; m++)
 		for (size_t i = 0; i < BP_LANES; i++)
