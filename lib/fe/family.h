@@ -186,6 +186,10 @@ struct bp_fe_family {
 	const struct bp_fe_probe_kind *probes; /* these three end in a NULL name */
 	const struct bp_fe_field_kind *fields;
 	const struct bp_fe_table_kind *tables;
+	/* For figures: the ends of a generated element that lies within a host, and their
+	 * displacements. Returns false if it has no length in this state. */
+	bool (*trace)(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		      double ends[2][3], double displacement[2][3]);
 };
 
 extern const struct bp_fe_family bp_fe_bars, bp_fe_shells, bp_fe_planes, bp_fe_frames;

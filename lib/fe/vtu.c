@@ -13,6 +13,9 @@ struct writer {
 	struct bp_fe_row *row;
 	const struct bp_fe_model *model;
 	size_t cells, *cell; /* the elements that are drawn */
+	/* The last `traces` of them are embedded bars, each a line on two points of its own. */
+	size_t traces;
+	double (*ends)[2][3], (*moved)[2][3];
 	double *buffer;
 };
 
@@ -49,6 +52,19 @@ static void put_array(struct writer *w, const char *type, const char *name, size
 	fputs("</DataArray>\n", w->out);
 }
 
+/* Writes the nodes' tuples from the buffer, then those of the traces' ends, or zeros. */
+static void put_points(struct writer *w, const char *type, const char *name, size_t width,
+		       const void *ends)
+{
+	size_t nodes = w->model->mesh->nodes, bytes = 2 * w->traces * width * sizeof *w->buffer;
+
+	if (ends)
+		memcpy(w->buffer + nodes * width, ends, bytes);
+	else
+		memset(w->buffer + nodes * width, 0, bytes);
+	put_array(w, type, name, nodes + 2 * w->traces, width);
+}
+
 /* Three freedoms of each node from a vector over the dofs. Returns the largest, signed. */
 static double gather(struct writer *w, const double *vector, size_t first)
 {
@@ -74,11 +90,11 @@ static void put_point_data(struct writer *w)
 	for (size_t i = 0; i < model->dofs; i++)
 		vector[i] = bp_fe_displacement(state, i);
 	gather(w, vector, BP_UX);
-	put_array(w, "Float64", "displacement", nodes, 3);
+	put_points(w, "Float64", "displacement", 3, w->moved);
 	if (gather(w, vector, BP_RX) != 0)
-		put_array(w, "Float64", "rotation", nodes, 3);
+		put_points(w, "Float64", "rotation", 3, NULL);
 	gather(w, bp_fe_reactions(state), BP_UX);
-	put_array(w, "Float64", "reaction", nodes, 3);
+	put_points(w, "Float64", "reaction", 3, NULL);
 	for (size_t m = 0; model->analysis.type == BP_FE_BUCKLE && m < model->analysis.modes &&
 			   isfinite(state->buckling[m]);
 	     m++) {
@@ -90,11 +106,11 @@ static void put_point_data(struct writer *w)
 		for (size_t i = 0; largest != 0 && i < 3 * nodes; i++)
 			w->buffer[i] /= largest;
 		snprintf(name, sizeof name, "mode%zu", m + 1);
-		put_array(w, "Float64", name, nodes, 3);
+		put_points(w, "Float64", name, 3, NULL);
 	}
 	for (size_t i = 0; i < nodes; i++)
 		w->buffer[i] = (double)model->mesh->node_id[i];
-	put_array(w, "Int64", "node", nodes, 1);
+	put_points(w, "Int64", "node", 1, NULL);
 	free(vector);
 }
 
@@ -153,31 +169,56 @@ static void put_cell_data(struct writer *w)
 		}
 }
 
+static const struct bp_cell_kind *drawn_as(const struct writer *w, size_t i)
+{
+	return &bp_cell_kinds[i < w->cells - w->traces ? w->model->element[w->cell[i]].cell
+						       : BP_LINE2];
+}
+
 static void put_cells(struct writer *w)
 {
 	const struct bp_fe_model *model = w->model;
 	size_t count = 0;
 
-	for (size_t i = 0; i < w->cells; i++)
-		for (size_t n = 0; n < w->row->element[w->cell[i]].nodes; n++)
+	for (size_t i = 0; i < w->cells - w->traces; i++)
+		for (size_t n = 0; n < drawn_as(w, i)->nodes; n++)
 			w->buffer[count++] = (double)model->element[w->cell[i]].node[n];
+	for (size_t i = 0; i < 2 * w->traces; i++)
+		w->buffer[count++] = (double)(model->mesh->nodes + i);
 	put_array(w, "Int64", "connectivity", count, 1);
 	count = 0;
 	for (size_t i = 0; i < w->cells; i++)
-		w->buffer[i] = (double)(count += w->row->element[w->cell[i]].nodes);
+		w->buffer[i] = (double)(count += drawn_as(w, i)->nodes);
 	put_array(w, "Int64", "offsets", w->cells, 1);
 	for (size_t i = 0; i < w->cells; i++)
-		w->buffer[i] = bp_cell_kinds[model->element[w->cell[i]].cell].vtk;
+		w->buffer[i] = drawn_as(w, i)->vtk;
 	put_array(w, "UInt8", "types", w->cells, 1);
 }
 
-/* An embedded bar has the nodes of its host, and would only hide it. */
+static bool is_embedded(const struct bp_fe_element *element)
+{
+	return element->detail && element->cell != BP_LINE2;
+}
+
 static void choose_cells(struct writer *w)
 {
 	w->cell = bp_alloc(w->model->elements, sizeof *w->cell);
 	for (size_t i = 0; i < w->model->elements; i++)
-		if (!w->model->element[i].detail || w->model->element[i].cell == BP_LINE2)
+		if (!is_embedded(&w->row->element[i]))
 			w->cell[w->cells++] = i;
+	w->ends = bp_alloc(w->model->elements - w->cells, sizeof *w->ends);
+	w->moved = bp_alloc(w->model->elements - w->cells, sizeof *w->moved);
+	for (size_t i = 0; i < w->model->elements; i++) {
+		const struct bp_fe_element *element = &w->row->element[i];
+		const struct bp_fe_family *family = element->section->family;
+
+		if (is_embedded(element) && family->trace &&
+		    family->trace(&w->row->state, element, w->ends[w->traces],
+				  w->moved[w->traces])) {
+			w->cell[w->cells++] = i;
+			w->traces++;
+		}
+	}
 }
 
 int bp_fe_write_vtu(struct bp_fe_row *row, const char *path, struct bp_error *e)
@@ -197,9 +238,9 @@ int bp_fe_write_vtu(struct bp_fe_row *row, const char *path, struct bp_error *e)
 		"<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n"
 		"<UnstructuredGrid>\n<Piece NumberOfPoints=\"%zu\" "
 		"NumberOfCells=\"%zu\">\n<Points>\n",
-		nodes, w.cells);
+		nodes + 2 * w.traces, w.cells);
 	memcpy(w.buffer, row->xyz, nodes * sizeof *row->xyz);
-	put_array(&w, "Float64", "Points", nodes, 3);
+	put_points(&w, "Float64", "Points", 3, w.ends);
 	fputs("</Points>\n<Cells>\n", w.out);
 	put_cells(&w);
 	fputs("</Cells>\n<PointData Vectors=\"displacement\">\n", w.out);
@@ -209,5 +250,7 @@ int bp_fe_write_vtu(struct bp_fe_row *row, const char *path, struct bp_error *e)
 	fputs("</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", w.out);
 	free(w.buffer);
 	free(w.cell);
+	free(w.ends);
+	free(w.moved);
 	return bp_output_commit(output, e);
 }

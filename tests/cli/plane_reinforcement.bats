@@ -89,6 +89,15 @@ bars_and_volume() {
 	gives 1e-12 "sum(reaction_x(right))=$expected"
 }
 
+@test "an embedded bar is a line of its own in the VTU file" {
+	bp-mesh rectangle width=6 height=4 size=3 element=quad4 >m.msh
+	model "${stretched[@]}" 'rebar a 0,1 6,1 material=steel area=1' 'output u = ux(1,1)'
+	bp-fe --once model --vtu m.vtu >/dev/null
+	grep -q 'NumberOfPoints="13" NumberOfCells="6"' m.vtu
+	near "$(sed -n '/Name="stress"/,/^<\//p' m.vtu | sed -n 7p)" 2 1e-12
+	near "$(sed -n '/Name="displacement"/,/^<\//p' m.vtu | sed -n '14s/ .*//p')" 0.06 1e-12
+}
+
 @test "misplaced reinforcement is named" {
 	bp-mesh rectangle width=6 height=4 size=2 >m.msh
 	model "${stretched[@]}"

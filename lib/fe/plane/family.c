@@ -96,4 +96,5 @@ const struct bp_fe_family bp_fe_planes = {
 	.probes = probes,
 	.fields = fields,
 	.tables = tables,
+	.trace = bp_bars_trace,
 };

@@ -223,8 +223,37 @@ int bp_bars_evaluate(const struct bp_fe_state *state, const struct bp_fe_probe *
 void bp_bars_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
 		   int variant, double *out)
 {
-	if (kind_of(element) == &bp_edge_bars)
+	if (kind_of(element))
 		*out = severest(examine(state, element, variant));
+}
+
+bool bp_bars_trace(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		   double ends[2][3], double displacement[2][3])
+{
+	struct bp_piece_sample sample[BP_PIECE_MAX_SAMPLES];
+	double xy[4], u[BP_PLANE_MAX_DOFS];
+	struct bp_plane_cell host;
+
+	if (kind_of(element)->sample(element, sample, xy) == 0)
+		return false;
+	bp_plane_cell_of(element, &host);
+	bp_fe_displacements(state, element, u);
+	for (size_t end = 0; end < 2; end++) {
+		struct bp_plane_point point;
+		double natural[2];
+
+		bp_plane_cell_locate(&host, &xy[2 * end], natural);
+		bp_plane_cell_at(&host, natural, &point);
+		for (size_t axis = 0; axis < 2; axis++) {
+			ends[end][axis] = xy[2 * end + axis];
+			displacement[end][axis] = 0;
+			for (size_t i = 0; i < host.nodes; i++)
+				displacement[end][axis] += point.N[i] * u[2 * i + axis];
+		}
+		ends[end][2] = bp_fe_xyz(element, 0)[2];
+		displacement[end][2] = 0;
+	}
+	return true;
 }
 
 const char *const bp_bars_columns[] = { "x1", "y1", "x2", "y2", "area", "stress", "force", NULL };

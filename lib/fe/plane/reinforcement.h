@@ -72,6 +72,8 @@ int bp_bars_evaluate(const struct bp_fe_state *state, const struct bp_fe_probe *
 		     struct bp_error *e);
 void bp_bars_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
 		   int variant, double *out);
+bool bp_bars_trace(const struct bp_fe_state *state, const struct bp_fe_element *element,
+		   double ends[2][3], double displacement[2][3]);
 
 extern const char *const bp_bars_columns[];
 bool bp_bars_line(const struct bp_fe_state *state, const struct bp_fe_element *element, size_t line,
