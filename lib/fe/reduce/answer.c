@@ -7,7 +7,7 @@
 #include "base/simd.h"
 #include "fe/reduce/space.h"
 
-enum { Z = BP_FE_SKETCH };
+enum { Z = BP_FE_SKETCH, GROUP = 4 };
 
 static const double *row_stiffness(void *row, size_t element, size_t which, double *scratch)
 {
@@ -32,27 +32,55 @@ static void project_directly(struct bp_fe_trial *t)
 		memcpy(t->on_u + bp_fe_packed(i), t->a + i * v->count, (i + 1) * sizeof(double));
 }
 
-BP_VECTORISED static void add_scaled(size_t n, float weight, const float *restrict x,
-				     float *restrict sum)
+/* Several terms at once, since the time goes in reading them. */
+BP_VECTORISED static void add_group(size_t n, const float *weight, const float *const *x,
+				    float *restrict sum)
 {
+	const float *a = x[0], *b = x[1], *c = x[2], *d = x[3];
+
 #pragma omp simd
 	for (size_t i = 0; i < n; i++)
-		sum[i] += weight * x[i];
+		sum[i] += (weight[0] * a[i] + weight[1] * b[i]) +
+			  (weight[2] * c[i] + weight[3] * d[i]);
 }
 
-/* Its terms are many, and single precision is enough. */
+static void add_terms(struct bp_fe_trial *t, size_t count, const struct bp_fe_term *const *term,
+		      float *weight)
+{
+	size_t size = bp_fe_packed(t->space->modes.count);
+
+	for (size_t i = count; i < GROUP; i++)
+		weight[i] = 0;
+	for (size_t m = 0; count > 0 && m < t->space->u.count; m++) {
+		const float *slice[GROUP];
+
+		for (size_t i = 0; i < GROUP; i++)
+			slice[i] = term[i < count ? i : 0]->stressed[m];
+		add_group(size, weight, slice, t->stressed + m * size);
+	}
+}
+
+/* Its terms are many: single precision is enough, and those of no weight are left out. */
 static void combine_stressed(struct bp_fe_trial *t)
 {
 	const struct bp_fe_space *space = t->space;
-	size_t size = bp_fe_packed(space->modes.count);
+	const struct bp_fe_term *term[GROUP];
+	float weight[GROUP];
+	size_t count = 0;
 
-	memset(t->stressed, 0, space->u.count * size * sizeof *t->stressed);
+	memset(t->stressed, 0, space->u.count * bp_fe_packed(space->modes.count) * sizeof(float));
 	for (size_t k = 0; k < space->model->kins; k++)
-		for (size_t p = 0; p < space->kin[k].terms; p++)
-			for (size_t m = 0; m < space->u.count; m++)
-				add_scaled(size, (float)t->weight[k][p],
-					   space->kin[k].term[p].stressed[m],
-					   t->stressed + m * size);
+		for (size_t p = 0; p < space->kin[k].terms; p++) {
+			if (fabs(t->weight[k][p]) < t->negligible[k])
+				continue;
+			term[count] = &space->kin[k].term[p];
+			weight[count++] = (float)t->weight[k][p];
+			if (count == GROUP) {
+				add_terms(t, count, term, weight);
+				count = 0;
+			}
+		}
+	add_terms(t, count, term, weight);
 }
 
 static void combine_terms(struct bp_fe_trial *t)
@@ -129,28 +157,43 @@ static double solve_projected(const struct bp_fe_trial *t, const double *f, doub
 	return sketch(t->on_u, t->space->u.count, q + Z, f);
 }
 
-static int solve_static(struct bp_fe_trial *t, enum bp_fe_part part, struct bp_error *e)
+static int project_load(struct bp_fe_trial *t, enum bp_fe_part part,
+			struct bp_fe_projected_load *load, struct bp_error *e)
 {
 	const struct bp_fe_basis *v = &t->space->u;
 	struct bp_fe_row *row = t->row;
-	size_t which = part == BP_FE_HELD_CONSTANT;
-	double f[BP_FE_MOST_VECTORS] = { 0 }, rest, energy;
 
+	if (t->space->loads_are_fixed && load->loading == row->state.loading &&
+	    load->count == v->count)
+		return 0;
 	if (bp_fe_find_action(row, part, &row->action, e) < 0)
 		return -1;
+	*load = (struct bp_fe_projected_load){ row->state.loading, v->count };
 	bp_fe_right_side(row, &row->action, t->right);
 	for (size_t i = 0; i < row->model->equations; i++)
 		for (size_t m = 0; t->right[i] != 0 && m < v->count; m++)
-			f[m] += t->right[i] * v->vector[m][i];
+			load->f[m] += t->right[i] * v->vector[m][i];
+	return 0;
+}
+
+static int solve_static(struct bp_fe_trial *t, enum bp_fe_part part, struct bp_error *e)
+{
+	size_t which = part == BP_FE_HELD_CONSTANT;
+	const double *f = t->load[which].f;
+	double rest, energy;
+
+	if (project_load(t, part, &t->load[which], e) < 0)
+		return -1;
 	rest = solve_projected(t, f, t->q[which]);
-	energy = cblas_ddot((int)v->count, t->q[which], 1, f, 1);
+	energy = cblas_ddot((int)t->space->u.count, t->q[which], 1, f, 1);
 	t->error[which] = sqrt(rest);
 	raise_to(&t->indicator[BP_FE_OF_STATE], rest == 0 ? 0 : sqrt(rest / energy));
 	return 0;
 }
 
 /* The stress stiffness on the modes, packed, under the displacements q. */
-static void find_stressed(const struct bp_fe_trial *t, const double *q, double *packed)
+BP_VECTORISED static void find_stressed(const struct bp_fe_trial *t, const double *q,
+					double *packed)
 {
 	size_t size = bp_fe_packed(t->space->modes.count);
 
@@ -166,7 +209,8 @@ static void find_stressed(const struct bp_fe_trial *t, const double *q, double *
 
 /* The error of the static solution changes y' KG y by at most its size times that of the error of
  * the adjoint solution, whose load is d (y' KG y) / du. Returns the latter. */
-static double adjoint_error(const struct bp_fe_trial *t, const double *y, double *outer)
+BP_VECTORISED static double adjoint_error(const struct bp_fe_trial *t, const double *y,
+					  double *outer)
 {
 	size_t count = t->space->modes.count, size = bp_fe_packed(count);
 	double f[BP_FE_MOST_VECTORS], adjoint[BP_FE_MOST_VECTORS];

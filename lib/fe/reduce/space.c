@@ -16,6 +16,16 @@ bool bp_fe_can_reduce(const struct bp_fe_model *model, struct bp_error *e)
 	return !model->analysis.iterative;
 }
 
+/* The loads of element families may depend on the stiffness, as weight does on thickness. */
+static bool loads_are_fixed(const struct bp_fe_model *model)
+{
+	for (size_t i = 0; i < model->loads; i++)
+		if (model->load[i].kind && model->load[i].kind != &bp_fe_line_load)
+			return false;
+	return !model->varies[BP_FE_LOAD] && !model->varies[BP_FE_GEOMETRY] &&
+	       !model->has_prescribed;
+}
+
 struct bp_fe_space *bp_fe_space_new(const struct bp_fe_model *model, double tolerance)
 {
 	struct bp_fe_space *space = bp_alloc(1, sizeof *space);
@@ -23,6 +33,7 @@ struct bp_fe_space *bp_fe_space_new(const struct bp_fe_model *model, double tole
 
 	space->model = model;
 	space->tolerance = tolerance;
+	space->loads_are_fixed = loads_are_fixed(model);
 	space->buckling = model->analysis.type == BP_FE_BUCKLE;
 	space->affine = !model->has_prescribed && !model->varies[BP_FE_GEOMETRY] &&
 			model->kins <= (space->buckling ? MOST_BUCKLING_KINS : MOST_KINS) &&
@@ -81,6 +92,7 @@ struct bp_fe_trial *bp_fe_trial_new(const struct bp_fe_space *space, struct bp_f
 	t->space = space;
 	t->row = row;
 	t->weight = bp_alloc(kins, sizeof *t->weight);
+	t->negligible = bp_alloc(kins, sizeof *t->negligible);
 	t->stiffness = bp_alloc(kins, BP_FE_MAX_DOFS * sizeof(double));
 	t->on_u = bp_alloc_aligned(13 * packed, sizeof(double));
 	t->on_modes = t->on_u + packed;
@@ -99,6 +111,7 @@ void bp_fe_trial_free(struct bp_fe_trial *t)
 	if (!t)
 		return;
 	free(t->weight);
+	free(t->negligible);
 	free(t->stiffness);
 	free(t->on_u);
 	free(t->stressed);

@@ -73,7 +73,7 @@ struct bp_fe_calibration {
 struct bp_fe_space {
 	const struct bp_fe_model *model;
 	double tolerance;
-	bool buckling, affine;
+	bool buckling, affine, loads_are_fixed;
 	bool useless, resting; /* no row is tried: ever, or until the next spot check */
 	size_t most_vectors;
 	struct bp_fe_row *first; /* the first row solved */
@@ -91,6 +91,12 @@ struct bp_fe_space {
 /* Why a row was not answered, as bits. */
 enum { BP_FE_NEW_TERM = 1, BP_FE_POOR_BASIS = 2, BP_FE_NO_ANCHOR = 4, BP_FE_NO_ANSWER = 8 };
 
+struct bp_fe_projected_load {
+	const struct bp_fe_loading *loading;
+	size_t count;
+	double f[BP_FE_MOST_VECTORS];
+};
+
 struct bp_fe_trial {
 	const struct bp_fe_space *space;
 	struct bp_fe_row *row;
@@ -98,10 +104,12 @@ struct bp_fe_trial {
 	unsigned doubts;
 	double indicator[BP_FE_RESULT_KINDS]; /* of the relative error; the worst loading's */
 	double (*weight)[BP_FE_MOST_TERMS];
-	double *stiffness; /* [kin][BP_FE_MAX_DOFS]: of each deformation, over the first row's */
+	double *negligible; /* for each kin, a weight that does not matter */
+	double *stiffness;  /* [kin][BP_FE_MAX_DOFS]: of each deformation, over the first row's */
 	double *on_u, *on_modes, *cholesky, *a, *b, *work;
 	float *stressed; /* the stress stiffness on the modes, under each displacement vector */
-	double *right, *approximate;     /* over the dofs; over the slots */
+	double *right, *approximate; /* over the dofs; over the slots */
+	struct bp_fe_projected_load load[2];
 	double error[2];                 /* of the next, in the energy norm */
 	double q[2][BP_FE_MOST_VECTORS]; /* under the growing and the constant loads */
 };

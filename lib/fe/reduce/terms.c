@@ -61,6 +61,8 @@ static double fit(struct bp_fe_trial *trial, size_t index, double *rest)
 	double least = find_signature(trial, index, rest), *weight = trial->weight[index];
 	int length = (int)kin->length;
 
+	trial->negligible[index] = allowance_in_lesson * trial->space->tolerance * least;
+
 	for (size_t t = 0; t < kin->terms; t++) {
 		weight[t] = cblas_ddot(length, kin->term[t].signature, 1, rest, 1);
 		cblas_daxpy(length, -weight[t], kin->term[t].signature, 1, rest, 1);
