@@ -58,8 +58,10 @@ static struct job read_job(struct bp_args *args)
 	const size_t method = bp_args_choice(args, "method", methods, 0);
 	struct job job = {
 		.automatic = method == 0,
-		.contest = { bp_fit_defaults((enum bp_surrogate_kind)(method ? method - 1 : 0)),
-			     bp_args_flag(args, "transform"), bp_report_entry },
+		.contest = { .options = bp_fit_defaults(
+				     (enum bp_surrogate_kind)(method ? method - 1 : 0)),
+			     .fix_transform = bp_args_flag(args, "transform"),
+			     .observe = bp_report_entry },
 		.rows = { .path = bp_args_operand(args, 0),
 			  .output = bp_args_text(args, "response", NULL),
 			  .inputs = bp_args_text(args, "inputs", NULL),
@@ -104,6 +106,7 @@ static struct bp_surrogate *train(struct job *job, const struct bp_args *args,
 	struct bp_error e;
 
 	job->contest.context = trace;
+	job->contest.either_sign = strcmp(job->rows.output, "g") == 0;
 	job->contest.options.logarithmic = training->logarithmic;
 	job->contest.options.polynomial.laws = job->rows.vars ? &training->laws : NULL;
 	surrogate =
@@ -162,6 +165,10 @@ int main(int argc, char **argv)
 	struct bp_error e;
 
 	bp_note("%s %s", job.automatic ? "chose" : "fitted", title);
+	if (!job.contest.fix_transform && (surrogate->scaling.transform == BP_LOG ||
+					   surrogate->scaling.transform == BP_RECIPROCAL))
+		bp_note("so %s is always positive; if it can reach 0, give --transform none",
+			job.rows.output);
 	if (args->output || piped)
 		bp_must(bp_surrogate_save(surrogate, args->output, &e), &e);
 	else

@@ -53,6 +53,8 @@ struct bp_learn_options bp_learn_defaults(enum bp_learn_method method)
 	options.kriging.kernel = BP_GP_GAUSSIAN;
 	options.kriging.known_trend = method == BP_LEARN_INFILL;
 	options.kriging.restarts = 2;
+	if (method != BP_LEARN_INFILL)
+		options.kriging.nugget = 1e-12;
 	options.kriging.longest =
 		20; /* beyond that, rounding swamps the Gaussian kernel's variance */
 	return options;
@@ -243,8 +245,7 @@ int bp_learn(const struct bp_learn_problem *problem, const struct bp_learn_optio
 		.d = runs->d,
 		.modes = runs->modes,
 		.beliefs = runs->modes,
-		/* A resumed job must not draw the points that it has already run. */
-		.rng = bp_rng_named(options->seed + runs->count, "learn/points"),
+		.rng = bp_rng_named(options->seed, "learn/points"),
 		.mixture = { .d = runs->d },
 		.found = { .d = runs->d },
 		.e = e,
@@ -253,6 +254,13 @@ int bp_learn(const struct bp_learn_problem *problem, const struct bp_learn_optio
 	*result = (struct bp_learned){ .system = unknown };
 	for (size_t k = 0; k < l.modes; k++)
 		result->mode[k] = unknown;
+	if (runs->count > BP_LEARN_MAX_RUNS)
+		return bp_fail(e,
+			       "there are %zu known runs, and the limit is %d; bp-fit takes more",
+			       runs->count, BP_LEARN_MAX_RUNS);
+	/* A resumed job must not draw the points that it has already run. */
+	if (runs->count > 0)
+		l.rng = bp_rng_branch(&l.rng, runs->count);
 	size_up_variables(&l);
 	methods[options->method](&l);
 	result->converged = !l.stopped;

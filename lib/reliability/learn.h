@@ -10,6 +10,8 @@
 
 enum bp_learn_method { BP_LEARN_AUTO, BP_LEARN_U, BP_LEARN_EFF, BP_LEARN_INFILL };
 
+enum { BP_LEARN_MAX_RUNS = 5000 };
+
 /* Runs of the model, a row each. Start from { d, modes }. */
 struct bp_runs {
 	size_t d, modes, count;

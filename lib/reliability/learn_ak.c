@@ -32,13 +32,24 @@ static double expected_feasibility(double margin, double sd)
 		     bp_normal_density(2 + m) + 2 * m * bp_Phi(-m) - 2 * bp_normal_density(m));
 }
 
-/* Points that weigh too little to change the estimate need not be classed. */
-static void retire_light_points(const struct bp_census *census)
+static bool was_run(const struct bp_learner *l, const double *point)
+{
+	for (size_t r = 0; r < l->runs->count; r++)
+		if (l->runs->u[r * l->d] == point[0] &&
+		    bp_point_distance(l->d, l->runs->u + r * l->d, point) == 0)
+			return true;
+	return false;
+}
+
+/* No run is needed at a point that weighs too little to change the estimate, or that has had one:
+ * the nugget leaves it a small sd even then. */
+static void retire_points(const struct bp_learner *l, const struct bp_census *census)
 {
 	const double negligible = 0.1 * census->pf_hi / (double)census->n;
 
 	for (size_t i = 0; i < census->n; i++)
-		if (census->weight[i] < negligible)
+		if (census->weight[i] < negligible || (fabs(census->margin[i]) < 2 * LEAST_U &&
+						       was_run(l, census->points + i * l->d)))
 			census->margin[i] = INFINITY;
 }
 
@@ -51,7 +62,7 @@ static void classify(struct bp_learner *l, struct bp_census *census)
 	while (!l->stopped) {
 		double greatest = -INFINITY;
 
-		retire_light_points(census);
+		retire_points(l, census);
 		for (size_t i = 0; i < census->n; i++)
 			greatest = fmax(greatest, merit(census->margin[i], census->sd[i]));
 		bp_learner_observe(l, &(struct bp_learn_step){ l->runs->count, census->pf,

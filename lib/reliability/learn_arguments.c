@@ -4,7 +4,7 @@
 
 #include "surrogate/arguments.h"
 
-enum { MOST_RUNS = 10000, MOST_BATCH = 256 };
+enum { MOST_RUNS = BP_LEARN_MAX_RUNS, MOST_BATCH = 256 };
 
 const char *const bp_learn_method_names[] = { "auto", "u", "eff", "infill", NULL };
 

@@ -144,7 +144,7 @@ static void enter_transforms(struct round *round, const struct field *field,
 	enter(round, like, kind, 0);
 	if (field->contest->fix_transform)
 		return;
-	if (field->output.least <= 0) {
+	if (field->output.least <= 0 || field->contest->either_sign) {
 		enter(round, like, kind, 0)->transform = BP_ASINH;
 		return;
 	}

@@ -8,6 +8,7 @@
 struct bp_contest {
 	struct bp_fit_options options; /* shared by all; the kind and its options are ignored */
 	bool fix_transform;
+	bool either_sign; /* predictions must be able to go below 0, even if no row does */
 	/* Told of each fit, in a fixed order and from the caller's thread. May be NULL. */
 	void (*observe)(void *context, const struct bp_surrogate *surrogate, size_t rows,
 			const struct bp_scores *scores);

@@ -111,6 +111,14 @@ forrester() {
 	fails 1 'cannot take the output -' bp-fit -m poly --transform log -y y train
 }
 
+@test "a limit state that no row violates can still be predicted to fail" {
+	rows 30 1 'g = exp(a + b)' >train
+	[[ $(bp-fit -y g -o fit.sur train | cell transform) == @(none|asinh) ]]
+	bp-cat --rename y=g train | bp-fit -y y -o fit.sur >scores 2>err
+	same "$(cell transform <scores)" log
+	grep -q 'always positive' err
+}
+
 @test "duplicate points give a fit and no negative variance" {
 	printf '%s\n' x 0 0.5 0.5 0.500000000001 1 | bp-calc 'y = x^2' >train
 	for kind in auto kriging; do
