@@ -89,8 +89,8 @@ def main(page):
     for i, ((command, shown), (output, status, error)) in enumerate(zip(cases, results), 1):
         message = any(re.match(r"bp-\w+: ", line) for line in shown)
         fine = status in ("0", "141") or (message and status in "123")
-        fine = fine and (not shown or any(agrees(shown, text) for text in
-                                          ((error + output, output + error) if message else (output,))))
+        printed = (error + output, output + error) if message else (output,)
+        fine = fine and (not shown or any(agrees(shown, text) for text in printed))
         print(f"{'ok' if fine else 'not ok'} {i} {command.splitlines()[0]}")
         if not fine:
             print(f"# status {status}; printed:\n{output[:2000]}{error[:2000]}")

@@ -25,7 +25,7 @@ struct bp_layout {
 const char *bp_layout_word(const struct bp_layout *layout, const char *cell);
 
 /* Fills the layout and the header, and leaves `lines` at the first row. */
-int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *options,
+int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *given,
 		     struct bp_layout *layout, struct bp_header *header, struct bp_error *e);
 
 #endif

@@ -75,7 +75,9 @@ def limit(work: str, value: float, unit: str, most: float = 0) -> None:
 def main(scripts: list[str]) -> int:
     RESULTS.write_text("work\tmeasured\ttarget\tverdict\n")
     broken = [s for s in scripts if subprocess.run([sys.executable, s], check=False).returncode]
-    print(f"The figures are in {RESULTS.relative_to(ROOT)}." + "".join(f"\n{s} failed" for s in broken))
+    print(f"The figures are in {RESULTS.relative_to(ROOT)}.")
+    for script in broken:
+        print(f"{script} failed")
     return 1 if broken else 0
 
 

@@ -51,7 +51,7 @@ calls() {
 
 @test "a changed template, solver, command or --depends file is never answered from the cache" {
 	head -n 2 in.tsv >one.tsv
-	again() { bp-map --cache c --depends hook "$model" one.tsv | cell y; }
+	again() { bp-map --cache c --depends hook "$model $1" one.tsv | cell y; }
 	same "$(again) $(again) $(calls)" '2 2 1'
 	echo '{{x}} {{3*x}}' >deck.tpl
 	same "$(again)" 3
@@ -59,8 +59,7 @@ calls() {
 	same "$(again)" 4
 	echo 'echo y=5' >>solver
 	same "$(again)" 5
-	model+=' | bp-calc y=y+1'
-	same "$(again)" 6
+	same "$(again '| bp-calc y=y+1')" 6
 }
 
 @test "a changed mesh or model is never answered from the cache" {

@@ -1,4 +1,5 @@
 #!/usr/bin/env bats
+# shellcheck disable=SC1003,SC2016 # the quotes and backquotes are the test
 
 load helpers
 
@@ -37,7 +38,6 @@ load helpers
 }
 
 @test "nothing in a name, a word or a title runs" {
-	# shellcheck disable=SC2016
 	local hostile=('`touch ran`' '"; system("touch ran"); "' "'; system('touch ran'); '" '\'\''`touch ran`' '@x %s%n <a&b>' $'a\nsystem "touch ran"')
 	for text in "${hostile[@]}"; do
 		printf 'w,x,"%s"\n"%s",1,2\nb,2,3\n' "${text//\"/\"\"}" "${text//\"/\"\"}" >in.csv
