@@ -175,6 +175,7 @@ int main(int argc, char **argv)
 		args, &(struct bp_method_spec){ .modes = true,
 						.gradients = true,
 						.remember = true,
+						.forget_formulas = searching && starts != 1,
 						.context = "with this method and these options" });
 
 	job.report.check = searching && !m->function.costly && starts != 1;

@@ -149,14 +149,14 @@ int main(int argc, char **argv)
 	struct watcher watcher;
 	struct bp_simulate_options o = { .observe = watch, .context = &watcher };
 	const int flags = read_options(args, &o);
-	const bool modelled = bp_args_flag(args, "model") || bp_args_flag(args, "foreign");
 	/* Only searches come back to a point, and -n promises its number of calls. */
 	const bool searches =
 		flags & BP_SAMPLER_USES_SEARCH || (flags & BP_SAMPLER_EXPLORES && !o.samples);
 	struct bp_method *m = bp_method_open(
 		args, &(struct bp_method_spec){ .modes = true,
 						.gradients = flags & BP_SAMPLER_USES_SEARCH,
-						.remember = modelled && searches,
+						.remember = searches,
+						.forget_formulas = true,
 						.context = "with this method and these options" });
 	const size_t modes = m->system->modes > 1 && !o.system_only ? m->system->modes : 0;
 	struct bp_simulation result;

@@ -288,6 +288,10 @@ int bp_evaluator_finish(struct bp_evaluator *v, struct bp_error *e)
 
 	int status = v->pipeline ? bp_pipeline_finish(v->pipeline, e) : 0;
 
+	/* A foreign model that never ran leaves a table of the inputs alone. */
+	if (status == 0 && v->spec.save && !v->save &&
+	    !(v->save = bp_writer_open(v->spec.save, v->spec.args, v->spec.input, e)))
+		status = -1;
 	if (status == 0) {
 		status = bp_writer_finish(v->save, e);
 		v->save = NULL;

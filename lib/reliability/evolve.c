@@ -137,7 +137,7 @@ bool bp_search_evolve(struct bp_search *s, struct bp_tangent *t)
 {
 	const size_t d = s->d, n = bp_min_size(s->probe.f->costly ? 10 + 2 * d : 24 + 4 * d, 120);
 
-	if (d > MOST_DIMENSIONS)
+	if (d > MOST_DIMENSIONS || bp_point_norm(d, t->u) == 0)
 		return false;
 
 	double *memory = bp_points_new(1, 2 * n + 2 * d + 2 * d * d + 3 * n * d);

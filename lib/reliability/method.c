@@ -174,7 +174,8 @@ static void open_evaluator(struct bp_method *m, const struct bp_method_spec *spe
 	struct bp_error e;
 
 	m->evaluator = bp_must_have(bp_evaluator_open(&wanted, &e), &e);
-	bp_evaluator_remember(m->evaluator, s->remember = spec->remember);
+	s->remember = spec->remember && (m->model.command || m->save || !spec->forget_formulas);
+	bp_evaluator_remember(m->evaluator, s->remember);
 
 	const struct bp_header *model = bp_evaluator_model(m->evaluator);
 	const char *approximate = model ? bp_header_get(model, BP_ATTRIBUTE_APPROXIMATE) : NULL;

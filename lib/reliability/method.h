@@ -30,12 +30,14 @@ struct bp_method_spec {
 	bool modes;   /* reads -g and --system; the modes are the first expressions */
 	size_t count; /* further expressions, with names for the --save table */
 	const char *const *expressions, *const *names;
-	bool vectors;       /* they may have several values; m->function is then unusable */
-	bool gradients;     /* refuses a model that declares itself approximate */
-	bool remember;      /* within a row, no point is evaluated twice */
-	bool params_only;   /* accepts a variables file with no random variable */
-	bool own_evaluator; /* starts no model: the tool makes its own from m->model and m->inputs
-			     */
+	bool vectors;         /* they may have several values; m->function is then unusable */
+	bool gradients;       /* refuses a model that declares itself approximate */
+	bool remember;        /* within a row, no point is evaluated twice */
+	bool forget_formulas; /* unless there is no model and no --save, and it would only cost time
+			       */
+	bool params_only;     /* accepts a variables file with no random variable */
+	bool own_evaluator;   /* starts no model: the tool makes its own from m->model and m->inputs
+			       */
 	/* If not NULL, options that nothing has asked for are refused with it, as in "with -m mc".
 	 */
 	const char *context;

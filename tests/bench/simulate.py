@@ -36,7 +36,8 @@ def rp14(rng: np.random.Generator, n: int) -> Array:
 def four_branch(rng: np.random.Generator, n: int) -> Array:
     x1, x2 = rng.standard_normal(n), rng.standard_normal(n)
     gap = x1 - x2
-    return np.minimum(3 + 0.1 * gap * gap - abs(x1 + x2) / math.sqrt(2), 7 / math.sqrt(2) - abs(gap))
+    root = math.sqrt(2)
+    return np.minimum(3 + 0.1 * gap * gap - abs(x1 + x2) / root, 7 / root - abs(gap))
 
 
 def with_numpy(g: Callable[[np.random.Generator, int], Array], block: int) -> float:
@@ -79,18 +80,19 @@ def main() -> None:
         work = f"Monte Carlo on {name}, 2e7 samples"
         ours = simulate(name, SAMPLES, 1, repeat=3)
         theirs = min(harness.timed(partial(with_numpy, g, block)) for block in (10_000, 100_000))
-        if not math.isclose(float(harness.first_row(ours.output)["pf"]), float(theirs.output), rel_tol=0.06):
+        pf = float(harness.first_row(ours.output)["pf"])
+        if not math.isclose(pf, float(theirs.output), rel_tol=0.06):
             raise SystemExit(f"{name}: the two programs disagree")
         harness.ratio(work, ours.cpu, theirs.cpu, "numpy", target=3)
         formula = (PROBLEMS / f"{name}.g").read_text().strip()
         tenth = harness.timed(partial(with_openturns, laws, formula, SAMPLES // 10))
         harness.ratio(work, ours.cpu, 10 * tenth.cpu, "OpenTURNS")
     small, large = simulate("RP8", SAMPLES, 1), simulate("RP8", 10 * SAMPLES, 1)
-    harness.ratio("Monte Carlo on RP8, 2e8 samples, two cores", simulate("RP8", 10 * SAMPLES, 2).wall,
-                  large.wall, "one core")
+    both = simulate("RP8", 10 * SAMPLES, 2)
+    harness.ratio("Monte Carlo on RP8, 2e8 samples, two cores", both.wall, large.wall, "one core")
     harness.limit("Monte Carlo on RP8, peak memory", small.megabytes, "MB")
-    harness.limit("Monte Carlo on RP8, memory at ten times the samples", large.megabytes / small.megabytes,
-                  "times", most=1.1)
+    harness.limit("Monte Carlo on RP8, memory at ten times the samples",
+                  large.megabytes / small.megabytes, "times", most=1.1)
 
 
 if __name__ == "__main__":

@@ -110,6 +110,7 @@ resistance_and_load() {
 	fails 3 'no design point' bp-form u.vars -g 'R - S' -o result.tsv
 	holds 'isnan(beta) && isnan(pf) && converged == 0' result.tsv
 	fails 0 'no design point' bp-form u.vars -g 'R - S' --starts 1 --keep-going
+	fails 3 'no design point' bp-form u.vars -g '0*R'
 }
 
 @test "a zero gradient at the mean, with both design points" {
@@ -167,7 +168,12 @@ resistance_and_load() {
 	holds 'near(beta, sqrt(2)) && max(v_importance) == 0 && near(R_importance + S_importance, 1)' result.tsv
 }
 
-@test "the answer does not depend on the units of g" {
+@test "the answer does not depend on the units" {
+	printf 'E lognormal mean=2.1e11 cov=0.1\nA lognormal mean=1e-3 cov=0.1\nP gumbel mean=5e4 cov=0.15\n' > si.vars
+	printf 'E lognormal mean=210 cov=0.1\nA lognormal mean=1e3 cov=0.1\nP gumbel mean=50 cov=0.15\n' > mm.vars
+	for tool in bp-form bp-simulate; do
+		near "$($tool si.vars -g '5e-4 - P/(E*A)' | cell beta)" "$($tool mm.vars -g '0.5 - 1e3*P/(E*A)' | cell beta)" 1e-6
+	done
 	problem=$BP_ROOT/data/benchmarks/truss-23-bar
 	for unit in 1e-200 1e200; do
 		near "$(bp-form "$problem.vars" -g "$unit*($(< "$problem.g"))" --starts 1 | cell beta)" 3.1721 1e-4

@@ -94,6 +94,13 @@ methods=(auto mc is ce subset line directional)
 	holds 'calls == 1e5 && pf_a == pf && pf_b == 0 && pf_hi_b > 0' result.tsv
 }
 
+@test "a small mode is found although another governs at the origin" {
+	echo 'x normal mean=0 sd=1 count=4' > x.vars
+	# The ball holds 9.5781e-5, by the noncentral chi-square law.
+	bp-simulate x.vars -g '4 + x[1]' -g 'sum((x - 1.5)^2) - 0.25' --system-only > result.tsv
+	holds 'abs(pf/(Phi(-4) + 9.5781e-5) - 1) < 4*cov' result.tsv
+}
+
 @test "options that a method would ignore are refused" {
 	fails 2 '--design has no effect' on R-S bp-simulate -m is --design lhs
 	fails 2 'a plan, not a sample' on R-S bp-simulate -m mc --design star
