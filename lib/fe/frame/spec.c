@@ -158,7 +158,7 @@ static int check_outline(struct bp_frame_spec *spec, struct bp_error *e)
 	for (size_t key = BP_FRAME_CONCRETE_LIMIT; general && key <= BP_FRAME_STRUT_LIMIT; key++)
 		if (s->setting[key].given)
 			return bp_fail(e, "%s= needs b= and h=", bp_frame_keys[key].name);
-	spec->parts = (size_t)(web + top + bottom);
+	spec->parts = (size_t)web + (size_t)top + (size_t)bottom;
 	return 0;
 }
 
