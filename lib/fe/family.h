@@ -92,6 +92,7 @@ struct bp_fe_load_kind {
 	/* The target is a node set, and each edge wholly in it is loaded once. Otherwise it is a
 	 * group, or a node set that means the elements wholly in it. */
 	bool on_edges;
+	bool on_boundary; /* with on_edges: only those that no two surface elements share */
 	/* Adds to `force` the nodal forces of a dead load, linear in the amounts, which are given
 	 * at each node of the element. `edge` is as in bp_cell_edge. */
 	void (*apply)(const struct bp_fe_element *element, size_t edge,

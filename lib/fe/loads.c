@@ -141,6 +141,7 @@ struct spread {
 	size_t first_load;
 	bool *node, *element; /* what the target holds; `element` only if it is a group */
 	struct bp_map *edges; /* those loaded already */
+	struct bp_map *inner; /* those in the target that surface elements share */
 };
 
 static int resolve_target(struct spread *s, struct bp_error *e)
@@ -212,18 +213,51 @@ static bool holds_all(const bool *member, const size_t *node, const size_t *loca
 	return true;
 }
 
+/* Whether the edge lies wholly in the target; `key` is the same from either side of it. */
+static bool holds_edge(const struct spread *s, const struct bp_fe_member *element, size_t edge,
+		       size_t key[2])
+{
+	size_t local[3], count = bp_cell_edge(element->cell, edge, local);
+
+	key[0] = bp_min_size(element->node[local[0]], element->node[local[1]]);
+	key[1] = bp_max_size(element->node[local[0]], element->node[local[1]]);
+	return holds_all(s->node, element->node, local, count);
+}
+
+static struct bp_map *find_inner_edges(const struct spread *s)
+{
+	struct bp_map *seen = bp_map_new(), *inner = bp_map_new();
+	size_t key[2];
+
+	for (size_t i = 0; i < s->model->elements; i++) {
+		const struct bp_fe_member *element = &s->model->element[i];
+
+		if (element->detail || bp_cell_kinds[element->cell].dimension != 2)
+			continue;
+		for (size_t edge = 0; edge < bp_cell_kinds[element->cell].edges; edge++) {
+			size_t before = bp_map_count(seen);
+
+			if (holds_edge(s, element, edge, key) &&
+			    bp_map_add(seen, key, sizeof key) < before)
+				bp_map_add(inner, key, sizeof key);
+		}
+	}
+	bp_map_free(seen);
+	return inner;
+}
+
 static int load_edges(struct spread *s, const struct bp_fe_load_kind *kind, size_t index,
 		      struct bp_error *e)
 {
 	const struct bp_fe_member *element = &s->model->element[index];
 
+	if (kind->on_boundary && !s->inner)
+		s->inner = find_inner_edges(s);
 	for (size_t edge = 0; edge < bp_cell_kinds[element->cell].edges; edge++) {
-		size_t local[3], count = bp_cell_edge(element->cell, edge, local);
-		size_t a = element->node[local[0]], b = element->node[local[1]];
-		size_t key[2] = { bp_min_size(a, b), bp_max_size(a, b) };
-		size_t before = bp_map_count(s->edges);
+		size_t key[2], unused, before = bp_map_count(s->edges);
 
-		if (holds_all(s->node, element->node, local, count) &&
+		if (holds_edge(s, element, edge, key) &&
+		    !(kind->on_boundary && bp_map_find(s->inner, key, sizeof key, &unused)) &&
 		    bp_map_add(s->edges, key, sizeof key) == before &&
 		    add_element_target(s, kind, index, edge, e) < 0)
 			return -1;
@@ -277,6 +311,7 @@ int bp_fe_read_distributed_load(struct bp_fe_model *model, struct bp_line *line,
 	status = spread_load(&s, e);
 	free(s.node);
 	free(s.element);
+	bp_map_free(s.inner);
 	bp_map_free(s.edges);
 	return status;
 }

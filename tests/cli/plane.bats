@@ -52,6 +52,12 @@ rollers=('fix left ux' 'fix bottom uy')
 	done
 }
 
+@test "pressure acts on the boundary only" {
+	bp-mesh rectangle width=2 height=2 size=1 element=tri3 >m.msh
+	model "${sheet[@]}" "${rollers[@]}" 'pressure body p=3'
+	gives 1e-12 'min(principal_2(body))=-3' 'max(principal_1(body))=-3'
+}
+
 @test "an orthotropic sheet stretches and shears off its axes" {
 	local ply='material m orthotropic E1=181000 E2=10300 nu12=0.28 G12=7170 Xt=1500 Xc=1500 Yt=40 Yc=246 S=68'
 	bp-mesh rectangle width=2 height=1 size=1 element=quad4 >m.msh

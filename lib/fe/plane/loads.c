@@ -141,8 +141,14 @@ const struct bp_fe_load_kind bp_plane_loads[] = {
 	{ .syntax = { "initial-stress", stress_keys }, .apply = apply_initial_stress },
 	{ .syntax = { "body-load", force_keys }, .apply = apply_body_load },
 	{ .syntax = { "self-weight", bp_fe_gravity_keys }, .apply = apply_weight },
-	{ .syntax = { "pressure", pressure_keys }, .on_edges = true, .apply = apply_pressure },
-	{ .syntax = { "traction", force_keys }, .on_edges = true, .apply = apply_traction },
+	{ .syntax = { "pressure", pressure_keys },
+	  .on_edges = true,
+	  .on_boundary = true,
+	  .apply = apply_pressure },
+	{ .syntax = { "traction", force_keys },
+	  .on_edges = true,
+	  .on_boundary = true,
+	  .apply = apply_traction },
 	{ .syntax = { .name = NULL } },
 };
 
