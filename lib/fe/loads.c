@@ -4,6 +4,7 @@
 
 #include "base/alloc.h"
 #include "base/map.h"
+#include "base/suggest.h"
 #include "fe/model.h"
 
 const struct bp_fe_key bp_fe_line_load_keys[] = { { "fx" }, { "fy" }, { "fz" }, { "mx" },
@@ -342,6 +343,21 @@ int bp_fe_make_loadings(struct bp_fe_model *model, struct bp_error *e)
 	return 0;
 }
 
+/* These keys are names, so their case matters. */
+static int need_case(const struct bp_fe_model *model, const char *name, size_t *number,
+		     struct bp_error *e)
+{
+	struct bp_suggestion s = { .wrong = name };
+
+	for (*number = 0; *number < model->cases; ++*number) {
+		if (strcmp(model->case_name[*number], name) == 0)
+			return 0;
+		if (*model->case_name[*number])
+			bp_suggest_offer(&s, model->case_name[*number]);
+	}
+	return bp_suggest_fail(&s, "load case", e);
+}
+
 int bp_fe_read_combination(struct bp_fe_model *model, struct bp_line *line, struct bp_error *e)
 {
 	struct bp_fe_formula formula = { .place = BP_FE_NOWHERE,
@@ -356,11 +372,17 @@ int bp_fe_read_combination(struct bp_fe_model *model, struct bp_line *line, stru
 			return bp_line_fail(line, e, "there is already a case or combination '%s'",
 					    line->word[1]);
 	loading = add_loading(model, line->word[1]);
-	for (size_t i = 0; i < model->cases; i++) {
-		const char *text = bp_line_get(line, formula.name = model->case_name[i]);
+	for (size_t i = 0; i < line->nkeys; i++) {
+		size_t number;
 
-		if (text && bp_fe_compile(model, text, formula, &loading->weight[i], e) < 0)
+		if (need_case(model, line->key[i].name, &number, e) < 0)
+			return bp_line_fail_in(line, e);
+		formula.name = model->case_name[number];
+		if (loading->weight[number].slot != 0)
+			return bp_line_fail(line, e, "%s is given twice", formula.name);
+		if (bp_fe_compile(model, line->key[i].value, formula, &loading->weight[number], e) <
+		    0)
 			return -1;
 	}
-	return bp_line_check_keys(line, e);
+	return 0;
 }

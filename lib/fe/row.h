@@ -53,7 +53,7 @@ int bp_fe_row_begin(struct bp_fe_row *row, const double *input, struct bp_error 
 /* An element's elastic stiffness; `scratch` has room for BP_FE_MAX_MATRIX numbers. */
 const double *bp_fe_stiffness(const struct bp_fe_row *row, size_t element, double *scratch);
 /* If a spatial value with this role is out of range at the element, says so and returns -1. */
-int bp_fe_check_site(const struct bp_fe_row *row, size_t element, enum bp_fe_role role,
+int bp_fe_check_site(const struct bp_fe_row *row, size_t index, enum bp_fe_role role,
 		     struct bp_error *e);
 
 /* spatial.c: evaluates the spatial formulas of a place; sets *changed if a stiffness did. */
@@ -85,7 +85,7 @@ void bp_fe_set_displacements(struct bp_fe_state *state, const double *u);
 /* The forces of the supports on the structure, by dof. */
 const double *bp_fe_reactions(const struct bp_fe_state *state);
 /* Fills the slots of one call from the row's state. */
-int bp_fe_evaluate_call(struct bp_fe_row *row, size_t call, struct bp_error *e);
+int bp_fe_evaluate_call(struct bp_fe_row *row, size_t index, struct bp_error *e);
 /* Evaluates the outputs from the slots of their calls. */
 void bp_fe_evaluate_outputs(struct bp_fe_row *row, double *output);
 

@@ -161,8 +161,9 @@ static void reduce_block(struct job *job)
 
 	job->outcome = bp_alloc(count, sizeof *job->outcome);
 	for (job->first = 0; job->first < count && !job->stopped;) {
-		size_t end = job->lesson = bp_min_size(count, job->first + WINDOW);
+		size_t end = bp_min_size(count, job->first + WINDOW);
 
+		job->lesson = end;
 		bp_parallel(end - job->first, try_row, job);
 		for (; job->first < job->lesson; job->first++) {
 			const struct outcome *outcome = &job->outcome[job->first];

@@ -19,6 +19,7 @@ refused() {
 	refused "did you mean 'area'" 'section bars bar material=steel aera=1'
 	refused "did you mean 'bars'" 'output N = force(bar)'
 	refused "did you mean 'reaction_y'" 'output R = reactoin_y(1)'
+	refused "unknown load case 'g'" 'load 3 fx=1 case=G' 'combination uls g=2'
 	refused "did you mean 'rise'" 'load 3 fx=ris'
 	refused "did you mean 'live'" 'load 3 fx=1 case=live' 'output v = ux(3) case=life'
 }

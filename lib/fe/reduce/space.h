@@ -141,8 +141,8 @@ void bp_fe_project_terms(struct bp_fe_space *space);
 bool bp_fe_fit_terms(struct bp_fe_trial *trial, size_t kin);
 void bp_fe_add_terms(struct bp_fe_space *space, struct bp_fe_trial *trial);
 
-/* answer.c: stands in for an analysis, and adds to the trial's doubts and residuals. */
-int bp_fe_answer(void *trial, struct bp_fe_row *row, struct bp_error *e);
+/* answer.c: stands in for an analysis; the context is a trial, whose doubts it adds to. */
+int bp_fe_answer(void *context, struct bp_fe_row *row, struct bp_error *e);
 
 /* anchors.c. `factor` times the growing loads, with the constant ones, is the state in question. */
 bool bp_fe_is_anchored(struct bp_fe_trial *trial, double factor);
