@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/cli.h"
+#include "base/output.h"
 #include "base/words.h"
 #include "numeric/normal.h"
 #include "reliability/learn_arguments.h"
@@ -156,10 +157,16 @@ int main(int argc, char **argv)
 		   *resume = bp_args_text(args, "resume", NULL);
 	const char *trace = bp_args_text(args, "trace", NULL);
 	char context[32];
+	struct bp_error e;
 
 	snprintf(context, sizeof context, "with -m %s", bp_learn_method_names[job.options.method]);
 	job.m = bp_method_open(args, &(struct bp_method_spec){ .modes = true, .context = context });
 	job.trace = bp_method_side(job.m, trace, trace_columns);
+	if (job.surrogate) /* a path that cannot be written should not cost a run */
+		bp_output_discard(bp_must_have(bp_output_open(job.surrogate, &e), &e));
+	if (job.options.infill.by_probability)
+		bp_warn("probability scaling hides the tails: a small pf may lie far outside its "
+			"interval");
 	job.journal = bp_journal_open(job.m, start, resume);
 	job.options.observe = observe;
 	job.options.record = record;

@@ -254,6 +254,10 @@ int bp_learn(const struct bp_learn_problem *problem, const struct bp_learn_optio
 	*result = (struct bp_learned){ .system = unknown };
 	for (size_t k = 0; k < l.modes; k++)
 		result->mode[k] = unknown;
+	if (runs->d > BP_LEARN_MAX_VARIABLES)
+		return bp_fail(
+			e, "there are %zu variables, and the limit is %d; bp-simulate takes more",
+			runs->d, BP_LEARN_MAX_VARIABLES);
 	if (runs->count > BP_LEARN_MAX_RUNS)
 		return bp_fail(e,
 			       "there are %zu known runs, and the limit is %d; bp-fit takes more",

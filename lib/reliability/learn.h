@@ -10,7 +10,7 @@
 
 enum bp_learn_method { BP_LEARN_AUTO, BP_LEARN_U, BP_LEARN_EFF, BP_LEARN_INFILL };
 
-enum { BP_LEARN_MAX_RUNS = 5000 };
+enum { BP_LEARN_MAX_RUNS = 5000, BP_LEARN_MAX_VARIABLES = 500 };
 
 /* Runs of the model, a row each. Start from { d, modes }. */
 struct bp_runs {

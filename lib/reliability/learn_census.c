@@ -123,11 +123,12 @@ void bp_census_free(struct bp_census *census)
 static void start_mixture(struct bp_learner *l)
 {
 	static const double widenings[] = { 0, 4, 12 };
+	const size_t count = BP_COUNT(widenings);
 
 	bp_mixture_free(&l->mixture);
-	for (size_t k = 0; k < BP_COUNT(widenings); k++) {
+	for (size_t k = 0; k < count; k++) {
 		struct bp_component *c =
-			bp_mixture_add(&l->mixture, NULL, BLIND_SHARE / BP_COUNT(widenings));
+			bp_mixture_add(&l->mixture, NULL, BLIND_SHARE / (double)count);
 
 		c->other_variance = 1 + widenings[k] / pow((double)l->d, 0.7);
 		c->fixed = true;
