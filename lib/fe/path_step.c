@@ -10,6 +10,7 @@ static const double first_plastic_distortion = 5e-4;
 static const double most_utilisation = 0.08; /* in one step */
 static const double overshoot = 1.5;         /* of the estimated way to a singular tangent */
 static const double snap_step = 2e-3;        /* beside the length travelled */
+static const double corner_step = 1e-4;      /* likewise */
 static const double least_step = 1e-9;       /* beside the length travelled */
 
 double bp_fe_step_length(const struct bp_fe_path *path, const struct bp_fe_point *from,
@@ -31,11 +32,15 @@ double bp_fe_step_length(const struct bp_fe_path *path, const struct bp_fe_point
 static void find_weakest_pivot(struct bp_fe_path *path, double length)
 {
 	path->to_singular = INFINITY;
-	if (path->newton.model->nonlinear || path->here.negatives > 0 || path->next.negatives > 0)
+	if (path->newton.model->softens || path->here.negatives > 0 || path->next.negatives > 0)
 		return;
 	for (size_t i = 0; i < path->newton.model->equations; i++) {
 		double fall = (path->here.pivot[i] - path->next.pivot[i]) / length;
 
+		/* Yield takes most of a pivot at once, which tells nothing of the steps to come. */
+		if (path->newton.model->nonlinear &&
+		    path->next.pivot[i] < 0.1 * path->here.pivot[i])
+			continue;
 		if (fall > 0 && path->next.pivot[i] < path->to_singular * fall) {
 			path->to_singular = path->next.pivot[i] / fall;
 			path->weakest = i;
@@ -112,8 +117,25 @@ bool bp_fe_step_is_least(const struct bp_fe_path *path)
 	return !(path->step > least_step * path->travelled);
 }
 
+bool bp_fe_step_is_short(const struct bp_fe_path *path, double length)
+{
+	return length < corner_step * path->travelled;
+}
+
+/* Whether the stiffness is about the same at both ends of the step, and over it. */
+static bool is_straight(const struct bp_fe_path *path, double secant)
+{
+	double here = path->here.slope, next = path->next.slope;
+	double allowed = 0.2 * fmax(fabs(here), fabs(next)) +
+			 1e-3 * fabs(path->here.factor) / path->travelled;
+
+	return fabs(next - here) < allowed && fabs(secant - (here + next) / 2) < allowed / 4 &&
+	       bp_fe_dot(&path->newton, path->here.direction, path->next.direction) > 0.98;
+}
+
 /* A smooth path turns little within a step, and rises about as its ends say. Otherwise Newton may
- * have crossed to another branch. A path with yield has corners, so this cannot be asked of it. */
+ * have crossed to another branch. Yield makes corners, at which a structure may also buckle: with
+ * nonlinear geometry they are taken in short steps. */
 static bool stays_on_branch(const struct bp_fe_path *path)
 {
 	const struct bp_fe_newton *n = &path->newton;
@@ -129,12 +151,15 @@ static bool stays_on_branch(const struct bp_fe_path *path)
 	if (n->drive != BP_FE_BY_ARC)
 		return utilisation_gain(path) < 3 * most_utilisation || path->controlled ||
 		       length < snap_step * path->travelled;
-	if (n->model->nonlinear)
-		return square < 400 * length * length;
 	/* A pivot that was about to vanish, and has recovered instead, belongs to a part that
 	 * snapped. */
 	if (length > path->to_singular / 8 && next->negatives == 0 &&
 	    next->pivot[path->weakest] > here->pivot[path->weakest])
+		return false;
+	if (n->model->nonlinear &&
+	    (!n->model->analysis.large || n->model->softens || bp_fe_step_is_short(path, length)))
+		return square < 400 * length * length;
+	if (n->model->nonlinear && !is_straight(path, secant))
 		return false;
 	/* The factor can turn only where the tangent is singular; otherwise the path was reversed.
 	 */

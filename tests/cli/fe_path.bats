@@ -123,3 +123,26 @@ load fe
 	near "$(cell 'c[1]' <out)" 100 1e-9
 	near "$(cell d <out)" 100 1e-9
 }
+
+@test "a shallow truss that yields peaks there" {
+	shallow 'load 3 fy=-1' 'analysis path' 'output c = limit_factor' |
+		sed 's/elastic E=E/plastic E=E fy=5 K=100/' >m
+	near "$(bp-fe --once m | cell c)" "$(calc '2 * 80 * 5 * sqrt(100 / 40100 - 2 * 5 / 20500)')" 1e-7
+}
+
+@test "the limit load of an imperfect, yielding dome does not depend on the steps" {
+	awk 'BEGIN { print "node 1 0 0 8.216"; sixth = atan2(0, -1) / 3
+		for (i = 0; i < 6; i++) {
+			print "node", 2 + i, 25 * cos(i * sixth), 25 * sin(i * sixth), "6.216+e*sin(" i * i ")"
+			print "node", 8 + i, 50 * cos((i + 0.5) * sixth), 50 * sin((i + 0.5) * sixth), 0
+			print "element bars 1", 2 + i "\nelement bars", 2 + i, 2 + (i + 1) % 6
+			print "element bars", 2 + i, 8 + i "\nelement bars", 2 + (i + 1) % 6, 8 + i
+			print "fix", 8 + i, "ux uy uz\nload", 2 + i, "fz=-2" } }' >m
+	printf '%s\n' 'material m plastic E=1e4 fy=fy K=2000' 'section bars bar material=m area=1' \
+		'load 1 fz=-1' 'analysis path step=longest' 'output c = limit_factor' >>m
+	printf 'e\tfy\n0.02\t0.55\n0.17\t0.55\n0.02\t2.25\n0.02\t4\n1e-6\t1e9\n' |
+		bp-fe -D longest=1e9 m | bp-calc 'coarse = c' | bp-fe -D longest=0.002 m >out
+	for row in 1 2 3 4 5; do
+		near "$(cell coarse $row <out)" "$(cell c $row <out)" 1e-3
+	done
+}
