@@ -137,7 +137,7 @@ bool bp_search_evolve(struct bp_search *s, struct bp_tangent *t)
 {
 	const size_t d = s->d, n = bp_min_size(s->probe.f->costly ? 10 + 2 * d : 24 + 4 * d, 120);
 
-	if (d > MOST_DIMENSIONS || bp_point_norm(d, t->u) == 0)
+	if (d > MOST_DIMENSIONS)
 		return false;
 
 	double *memory = bp_points_new(1, 2 * n + 2 * d + 2 * d * d + 3 * n * d);
@@ -156,7 +156,8 @@ bool bp_search_evolve(struct bp_search *s, struct bp_tangent *t)
 	s->local.distance = bp_point_norm(d, t->u);
 	bp_point_copy(d, s->local.u, t->u);
 
-	const bool settled = restart_until_settled(&es);
+	/* At the origin itself there is no direction to report. */
+	const bool settled = restart_until_settled(&es) && s->local.distance > 1e-4;
 
 	bp_point_copy(d, t->u, s->local.u);
 	t->slope = NAN;

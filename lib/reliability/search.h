@@ -73,7 +73,7 @@ bool bp_search_adapt_step(struct bp_search *s, const struct bp_tangent *t,
 /* For a corner; continues from a stalled search. */
 bool bp_search_corner(struct bp_search *s, struct bp_tangent *t); /* corner.c */
 
-/* Needs no gradient, but a start at which g <= 0, other than the origin. */
+/* Needs no gradient, but a start at which g <= 0. */
 bool bp_search_evolve(struct bp_search *s, struct bp_tangent *t); /* evolve.c */
 
 #endif

@@ -21,9 +21,9 @@ normals() {
 
 # holds CONDITION FILE: the condition is true in every row of the table, which has some.
 holds() {
-	bp-calc "holds = $1" "$2" | awk -F '\t' 'NR > 1 && $NF != 1 { bad = 1 } END { exit bad || NR < 2 }' &&
-		return
-	echo "not so: $1"
-	cat "$2"
+	local verdicts
+	verdicts=$(bp-calc "verdict = if($1, 1, 0)" "$2") || return
+	[[ $verdicts$'\n' == *$'\t1\n' && ! $verdicts$'\n' =~ $'\t'(0|NaN)$'\n' ]] && return
+	printf 'not so: %s\n%s\n' "$1" "$verdicts"
 	return 1
 }
