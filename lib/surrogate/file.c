@@ -118,10 +118,16 @@ struct bp_surrogate *bp_surrogate_parse(const char *text, struct bp_error *e)
 struct bp_surrogate *bp_surrogate_load(const char *path, struct bp_error *e)
 {
 	char *text = bp_file_read_text(path, MOST_BYTES, e);
-	struct bp_surrogate *surrogate = text ? bp_surrogate_parse(text, e) : NULL;
+	struct bp_surrogate *surrogate;
+	char *tidy;
 
-	if (text && !surrogate)
+	if (!text)
+		return NULL;
+	tidy = bp_format("%s\n", bp_trim(text)); /* editors add and drop blank lines at the end */
+	surrogate = bp_surrogate_parse(tidy, e);
+	if (!surrogate)
 		bp_error_prefix(e, "%s", path);
+	free(tidy);
 	free(text);
 	return surrogate;
 }

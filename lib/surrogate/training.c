@@ -74,8 +74,10 @@ static void clean(struct bp_training *training, const char *output)
 {
 	const size_t rows = training->samples.rows;
 	struct bp_text constant = { 0 };
-	struct bp_range range;
+	struct bp_range range = bp_range_of(rows, training->samples.y);
 
+	if (range.least > range.most)
+		bp_die("%s has no value in any row", output);
 	for (size_t j = 0; j < training->inputs.count; j++)
 		if (range_of_input(training, j).least > range_of_input(training, j).most)
 			bp_die("the input %s has no value in any row; --exclude leaves it out",

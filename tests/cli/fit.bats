@@ -174,7 +174,7 @@ forrester() {
 	for kind in $KINDS; do
 		near "$(bp-predict "$samples/$kind.sur" --once -D a=0.5 -D b=0.5 | cell y)" 2.5 0.01
 	done
-	sed 's/$/\r/' "$samples/poly.sur" >windows.sur
+	sed -e 's/$/\r/' -e "\$G" "$samples/poly.sur" >windows.sur
 	near "$(bp-predict windows.sur --once -D a=1 -D b=1 | cell y)" 4 1e-12
 	fails 1 'cut short' bp-predict --once <(head -n 12 "$samples/kriging.sur")
 	fails 1 'checksum does not match' bp-predict --once <(sed 's/^mean\t/&1/' "$samples/rbf.sur")
