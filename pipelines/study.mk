@@ -77,8 +77,11 @@ results.tsv: $(EXPECTED) $(JUDGED)
 commands.sh: $(JUDGED) $(SHOWN) Makefile $(wildcard *.mk)
 	@$(MAKE) -j1 -sBn $(JUDGED) $(SHOWN) 2> /dev/null | sed '/\.setting/d' > $@
 
-report.html: $(TEXTS) $(RESULTS) $(SHOWN) commands.sh
-	bp-report $(TEXTS) $(RESULTS) $(wildcard *.vars *.model) commands.sh \
+results.md: results.tsv
+	@printf '## Results\n\n![Each value beside its reference, and the published one.]($<)\n' > $@
+
+report.html: $(TEXTS) $(RESULTS:.tsv=.md) $(SHOWN) commands.sh
+	@bp-report $(TEXTS) $(RESULTS:.tsv=.md) $(wildcard *.vars *.model) commands.sh \
 		$$(find . -maxdepth 1 -name '*.bps' -printf '--history %f\n' | sort) -o $@
 
 .PRECIOUS: %.setting
