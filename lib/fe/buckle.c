@@ -16,7 +16,7 @@ struct bp_fe_buckling {
 	struct bp_fe_stress_stiffness *kg;
 	struct bp_lanczos *lanczos;
 
-	const struct bp_solver_kind *kind;
+	const struct bp_fe_solver_kind *kind;
 	void *matrix;   /* the row's, or the next */
 	void *stressed; /* K with the stress stiffness of the constant loads */
 	double *constant_u;

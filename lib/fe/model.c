@@ -71,8 +71,8 @@ void bp_fe_model_free(struct bp_fe_model *model)
 			  model->block,     model->warning };
 
 	free_expressions(model);
-	bp_solver_free(&model->solver);
-	bp_solver_free(&model->stressed_solver);
+	bp_fe_solver_free(&model->solver);
+	bp_fe_solver_free(&model->stressed_solver);
 	bp_map_free(model->material_names);
 	bp_map_free(model->set_names);
 	bp_mesh_free(model->mesh);
@@ -100,11 +100,11 @@ int bp_fe_model_plan(struct bp_fe_model *model, struct bp_error *e)
 
 	bp_fe_find_shares(model);
 	if (analysis->type == BP_FE_BUCKLE && model->has_constant_loads &&
-	    bp_solver_choose(&model->stressed_solver, &graph, NULL, e) < 0)
+	    bp_fe_solver_choose(&model->stressed_solver, &graph, NULL, e) < 0)
 		return bp_fail_in(e, "%s", analysis->where);
 	graph.kin = model->kin_of;
 	graph.kins = model->kins;
-	if (bp_solver_choose(&model->solver, &graph, analysis->solver, e) < 0)
+	if (bp_fe_solver_choose(&model->solver, &graph, analysis->solver, e) < 0)
 		return bp_fail_in(e, "%s", analysis->where);
 	return 0;
 }

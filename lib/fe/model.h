@@ -217,7 +217,7 @@ struct bp_fe_model {
 	size_t *dof_start;
 	unsigned *dof;
 	size_t supported, *supported_element; /* the elements with a held dof */
-	struct bp_solver solver, stressed_solver;
+	struct bp_fe_solver solver, stressed_solver;
 
 	size_t loads, cases, loadings;
 	size_t shown_loading; /* analysed last, so that its state remains for side files */

@@ -44,12 +44,12 @@ static void make_grid(struct grid *g)
 static size_t check_solver(const struct grid *g, const char *name, double shift, double skew)
 {
 	double b[EQUATIONS] = { 0 }, pivot[EQUATIONS], k[16];
-	struct bp_solver solver;
+	struct bp_fe_solver solver;
 	struct bp_error e;
 	size_t negatives = 0;
 	void *matrix;
 
-	assert_int_equal(bp_solver_choose(&solver, &g->graph, name, &e), 0);
+	assert_int_equal(bp_fe_solver_choose(&solver, &g->graph, name, &e), 0);
 	matrix = solver.kind->create(solver.plan);
 	solver.kind->clear(matrix);
 	for (size_t cell = 0; cell < CELLS; cell++) {
@@ -71,7 +71,7 @@ static size_t check_solver(const struct grid *g, const char *name, double shift,
 		negatives += pivot[i] < 0;
 	}
 	solver.kind->destroy(matrix);
-	bp_solver_free(&solver);
+	bp_fe_solver_free(&solver);
 	return negatives;
 }
 

@@ -99,5 +99,5 @@ static void solve(void *opaque, double *b)
 	LAPACKE_dpbtrs_work(LAPACK_COL_MAJOR, 'L', n, half, 1, m->band, half + 1, b, n);
 }
 
-const struct bp_solver_kind bp_band = { "band", make_plan, free,   create, destroy,
-					clear,  add,       factor, solve };
+const struct bp_fe_solver_kind bp_band = { "band", make_plan, free,   create, destroy,
+					   clear,  add,       factor, solve };

@@ -290,5 +290,5 @@ static void solve(void *opaque, double *b)
 		b[i] = solved ? ((const double *)m->x->x)[m->plan->place[i]] : NAN;
 }
 
-const struct bp_solver_kind bp_cholmod = { "cholmod", make_plan, free_plan, create, destroy,
-					   clear,     add,       factor,    solve };
+const struct bp_fe_solver_kind bp_cholmod = { "cholmod", make_plan, free_plan, create, destroy,
+					      clear,     add,       factor,    solve };

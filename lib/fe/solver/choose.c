@@ -7,28 +7,28 @@
 #include "fe/solver/solver.h"
 
 /* Those that are quick to plan come first, and set the budget of the others. */
-static const struct bp_solver_kind *const kinds[] = { &bp_skyline, &bp_band, &bp_substructures,
-						      &bp_cholmod };
+static const struct bp_fe_solver_kind *const kinds[] = { &bp_skyline, &bp_band, &bp_substructures,
+							 &bp_cholmod };
 
-int bp_solver_choose(struct bp_solver *solver, const struct bp_graph *graph, const char *name,
-		     struct bp_error *e)
+int bp_fe_solver_choose(struct bp_fe_solver *solver, const struct bp_graph *graph, const char *name,
+			struct bp_error *e)
 {
 	double least = INFINITY;
 
-	*solver = (struct bp_solver){ 0 };
+	*solver = (struct bp_fe_solver){ 0 };
 	for (size_t i = 0; i < BP_COUNT(kinds); i++) {
-		struct bp_solver candidate = { .kind = kinds[i] };
+		struct bp_fe_solver candidate = { .kind = kinds[i] };
 		double cost = 0;
 
 		if (name && graph->equations > 0 && !bp_same_keyword(name, kinds[i]->name))
 			continue;
 		candidate.plan = kinds[i]->plan(graph, least, &cost);
 		if (candidate.plan && cost < least) {
-			bp_solver_free(solver);
+			bp_fe_solver_free(solver);
 			*solver = candidate;
 			least = cost;
 		} else {
-			bp_solver_free(&candidate);
+			bp_fe_solver_free(&candidate);
 		}
 	}
 	if (!solver->plan)
@@ -37,7 +37,7 @@ int bp_solver_choose(struct bp_solver *solver, const struct bp_graph *graph, con
 	return 0;
 }
 
-void bp_solver_free(struct bp_solver *solver)
+void bp_fe_solver_free(struct bp_fe_solver *solver)
 {
 	if (solver->plan)
 		solver->kind->free_plan(solver->plan);

@@ -189,5 +189,5 @@ static void solve(void *opaque, double *b)
 	}
 }
 
-const struct bp_solver_kind bp_skyline = { "skyline", make_plan, free_plan, create, destroy,
-					   clear,     add,       factor,    solve };
+const struct bp_fe_solver_kind bp_skyline = { "skyline", make_plan, free_plan, create, destroy,
+					      clear,     add,       factor,    solve };

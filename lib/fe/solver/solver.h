@@ -20,7 +20,7 @@ struct bp_graph {
 	bool indefinite, unsymmetric;
 };
 
-struct bp_solver_kind {
+struct bp_fe_solver_kind {
 	const char *name;
 	/* NULL if it cannot take this graph, or not within `budget`. *cost estimates a factor and
 	 * a few solves, in operations at the speed of a dense matrix product. */
@@ -36,17 +36,17 @@ struct bp_solver_kind {
 	void (*solve)(void *matrix, double *b);
 };
 
-extern const struct bp_solver_kind bp_skyline, bp_band, bp_cholmod, bp_substructures;
+extern const struct bp_fe_solver_kind bp_skyline, bp_band, bp_cholmod, bp_substructures;
 
-struct bp_solver {
-	const struct bp_solver_kind *kind;
+struct bp_fe_solver {
+	const struct bp_fe_solver_kind *kind;
 	void *plan;
 };
 
 /* Plans with the solver of this name, or with the cheapest if `name` is NULL. */
-int bp_solver_choose(struct bp_solver *solver, const struct bp_graph *graph, const char *name,
-		     struct bp_error *e);
-void bp_solver_free(struct bp_solver *solver);
+int bp_fe_solver_choose(struct bp_fe_solver *solver, const struct bp_graph *graph, const char *name,
+			struct bp_error *e);
+void bp_fe_solver_free(struct bp_fe_solver *solver);
 
 /* For the solvers: the first equation coupled to each. The caller frees the result. */
 unsigned *bp_graph_profile(const struct bp_graph *graph);

@@ -246,6 +246,6 @@ static void solve(void *opaque, double *b)
 	}
 }
 
-const struct bp_solver_kind bp_substructures = {
+const struct bp_fe_solver_kind bp_substructures = {
 	"substructures", make_plan, free_plan, create, destroy, clear, add, factor, solve
 };
