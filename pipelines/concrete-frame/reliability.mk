@@ -1,6 +1,6 @@
 # Reliability through the full mechanical model. Every geometry here is a stand-in.
 BEAM_MODELS = $(if $(QUICK),B,B T TSD)
-FRAMES = $(if $(QUICK),pinned,service pinned storeys)
+FRAMES = service pinned $(if $(QUICK),,storeys)
 FRAME_MODELS = $(if $(QUICK),B,LG B TSD)
 SAMPLES = $(if $(QUICK),40,400)
 
@@ -93,3 +93,11 @@ bounds.tsv: frames.tsv
 	bp-cat -c frame,model,simple_lo,ditlevsen_lo,ditlevsen_hi,simple_hi $< -o $@
 modes.tsv: $(CASES:%=mode-%.tsv)
 	bp-cat $^ | bp-cat -c frame,model,mode,limit_at_means,beta,fc_star,fy_star,fc_importance,fy_importance -o $@
+
+# The service portal's limit state is strongly curved, which needs a second-order correction.
+curved-%.tsv: service.% service.vars service.msh frame-service.%.tsv
+	$(FORM) --sorm --curvature-step 0.7 service.vars -x 'bp-fe $<' -g 'min(m1, m2) - P' | \
+		bp-cat -c sorm=beta_tvedt | \
+		bp-cat --paste frame-service.$*.tsv -c model,form,sorm,sampled,cov -o $@
+curved.tsv: $(FRAME_MODELS:%=curved-%.tsv)
+	bp-cat $^ -o $@
