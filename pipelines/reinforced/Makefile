@@ -105,7 +105,8 @@ fibre-beam-means-%.tsv: $(FIBRE_BEAM_FILES)
 	printf '%s\n' 'f Em Ei P' {0,0.1,0.2,0.3}' 20 200 1000' | $(FIBRE_BEAM) | $(LABEL)
 
 fibre-beam-form-%.tsv: $(FIBRE_BEAM_FILES)
-	printf '%s\n' f 0 0.1 0.2 0.3 | bp-form -q fibre-beam.vars - -x '$(FIBRE_BEAM)' -g '4 - u' | $(LABEL)
+	printf '%s\n' f 0 0.1 0.2 0.3 | \
+		bp-form -q fibre-beam.vars - -x '$(FIBRE_BEAM)' -g '4 - u' | $(LABEL)
 
 fibre-beam-sampled-%.tsv: $(FIBRE_BEAM_FILES) COV.setting
 	bp-simulate fibre-beam.vars --cov $(COV) -x '$(FIBRE_BEAM)' -g '4 - u' -o $@
@@ -114,8 +115,8 @@ fibre-beam-sampled-%.tsv: $(FIBRE_BEAM_FILES) COV.setting
 
 notch-bars = bp-fe notch-bars.model
 notch-bars-fractions = 0 0.005 0.01
-notch-smeared = bp-material mori-tanaka Em=5600*fck^0.5 num=0.2 Ef=Es nuf=0.3 fraction=f $(random) | \
-	bp-fe notch-smeared.model
+notch-smeared = bp-material mori-tanaka Em=5600*fck^0.5 num=0.2 Ef=Es nuf=0.3 fraction=f \
+	$(random) | bp-fe notch-smeared.model
 notch-smeared-fractions = 0.005
 
 notch.msh:

@@ -56,7 +56,8 @@ def measure(variables: dict[str, tuple[float, float]]) -> harness.Cost:
     return harness.run("bp-laminate -j 1 two.model in > /dev/null", repeat=3, one_core=True)
 
 
-Path("two.model").write_text("".join(f"param {name} = {mean}\n" for name, (mean, _) in STACK.items()) + f"""\
+params = "".join(f"param {name} = {mean}\n" for name, (mean, _) in STACK.items())
+Path("two.model").write_text(params + f"""\
 material glass orthotropic E1=E1 E2=E2 nu12=0.25 G12=G12 {STRENGTHS}
 ply skin material=glass angle=a1 thickness=t1
 ply skin material=glass angle=a2 thickness=t2
@@ -64,7 +65,8 @@ resultants Nx=Nx Ny=Ny
 output ratio = tsai_wu
 """)
 rate = ROWS / measure(LOADS).cpu / 1e6
-harness.record("Two plies, random loads, one core", f"{rate:.3g} million rows a second", "3 million", rate >= 3)
+harness.record("Two plies, random loads, one core", f"{rate:.3g} million rows a second",
+               "3 million", rate >= 3)
 
 ours = measure(STACK | LOADS)
 lines = harness.run("bp-sample -n 5000 in.vars | bp-laminate two.model").output.splitlines()

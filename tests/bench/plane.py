@@ -42,13 +42,13 @@ def calculix(size: int) -> tuple[harness.Cost, float]:
                          for i in range(last + 1) if i % 2 == 0 or j % 2 == 0]
     lines.append("*ELEMENT,TYPE=CPS8,ELSET=BODY")
     around = [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1)]
-    lines += [",".join(map(str, [1 + i + j * size] + [node(2 * i + a, 2 * j + b) for a, b in around]))
+    lines += [f"{1 + i + j * size}," + ",".join(str(node(2 * i + a, 2 * j + b)) for a, b in around)
               for j in range(size) for i in range(size)]
     lines += ["*NSET,NSET=PROBE", str(node(last, 0)), "*MATERIAL,NAME=M", "*ELASTIC", "1000,0.3",
               "*SOLID SECTION,ELSET=BODY,MATERIAL=M", "0.001", "*BOUNDARY"]
     lines += [f"{node(0, j)},1,2" for j in range(last + 1)]
-    lines += ["*STEP", "*STATIC", "*CLOAD", f"{node(last, last)},2,-0.001", "*NODE PRINT,NSET=PROBE", "U",
-              "*END STEP"]
+    lines += ["*STEP", "*STATIC", "*CLOAD", f"{node(last, last)},2,-0.001",
+              "*NODE PRINT,NSET=PROBE", "U", "*END STEP"]
     Path("square.inp").write_text("\n".join(lines) + "\n")
     cost = harness.run("ccx square", one_core=True)
     return cost, float(Path("square.dat").read_text().split()[-2])
