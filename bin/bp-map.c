@@ -4,6 +4,7 @@
 #include "base/alloc.h"
 #include "base/cli.h"
 #include "base/threads.h"
+#include "spread/scripts.h"
 #include "spread/spread.h"
 
 static const struct bp_option options[] = {
@@ -64,6 +65,8 @@ static void read_request(struct bp_args *args, struct bp_spread *r)
 		bp_args_number(args, "patience", r->copies.launchers.count ? 0 : 10, 0, 1e9);
 	for (size_t i = 0; (text = bp_args_each(args, "depends", i)); i++)
 		bp_must(bp_file_set_add(&r->depends, text, text, &e), &e);
+	if (r->cache)
+		bp_must(bp_scripts_add(&r->depends, args->operand[0], &e), &e);
 	r->plan.cache_failures = r->cache && bp_args_flag(args, "cache-failures");
 	if (!r->copies.launchers.count)
 		share_cores(r->plan.ncopies);

@@ -100,6 +100,13 @@ void bp_filter_set(struct bp_filter *f, const char *key, const char *value)
 	bp_header_set(f->input, key, value);
 }
 
+void bp_filter_depend_on(struct bp_filter *f, const struct bp_header *model)
+{
+	for (size_t i = 0; model && i < model->depends.count; i++)
+		if (!bp_strings_has(&f->input->depends, model->depends.item[i]))
+			bp_strings_add(&f->input->depends, model->depends.item[i]);
+}
+
 void bp_filter_limit(struct bp_filter *f, size_t rows)
 {
 	f->limit = bp_max_size(rows, 1);

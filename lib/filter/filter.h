@@ -43,6 +43,9 @@ size_t bp_filter_add(struct bp_filter *f, const char *name, enum bp_column_kind 
 void bp_filter_drop(struct bp_filter *f, const char *name);
 /* Sets an attribute of the output's header. */
 void bp_filter_set(struct bp_filter *f, const char *key, const char *value);
+/* Lists in the output's header the files that a model read, so that a cache of the output goes
+ * stale with them. `model` is NULL if there is none, or if it is foreign. */
+void bp_filter_depend_on(struct bp_filter *f, const struct bp_header *model);
 /* Caps the rows of a block, at any time, so that slow rows come out as they are done. */
 void bp_filter_limit(struct bp_filter *f, size_t rows);
 

@@ -261,6 +261,8 @@ static void open_designer(struct bp_brief *brief)
 		free(name);
 	}
 	bp_must(bp_relay_open(&brief->designer, &brief->design_command, brief->briefs, &e), &e);
+	bp_filter_depend_on(brief->task.method->filter,
+			    bp_pipeline_header(brief->designer.pipeline));
 	brief->settings.designer = &brief->designer;
 	brief->settings.briefs = brief->briefs;
 }

@@ -176,6 +176,7 @@ void bp_task_start(struct bp_task *task, const struct bp_side_column *traced)
 	bp_method_add_status(task->method);
 	open_trace(task, traced);
 	open_evaluator(task);
+	bp_filter_depend_on(task->method->filter, bp_evaluator_model(task->evaluator));
 	bp_method_start(task->method);
 }
 

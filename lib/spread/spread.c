@@ -1,6 +1,7 @@
 #include "spread/spread.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/alloc.h"
 #include "base/cli.h"
@@ -27,6 +28,7 @@ static struct bp_cache *open_cache(const struct bp_spread *r)
 {
 	const struct bp_header *output = r->copies.output;
 	const char *approximate = output ? bp_header_get(output, BP_ATTRIBUTE_APPROXIMATE) : NULL;
+	const bool expands = output && strpbrk(r->copies.spec.command, "$`");
 	struct bp_strings identity = { 0 };
 	char digest[BP_SHA256_HEX_SIZE];
 	struct bp_error e;
@@ -36,6 +38,9 @@ static struct bp_cache *open_cache(const struct bp_spread *r)
 		       "%s",
 		       approximate);
 	bp_strings_add(&identity, r->copies.spec.command);
+	/* The history has the commands as the shell expanded them. */
+	for (size_t i = 0; expands && i < output->history.count; i++)
+		bp_strings_add(&identity, output->history.item[i]);
 	for (size_t i = 0; output && i < output->depends.count; i++)
 		bp_strings_add(&identity, output->depends.item[i]);
 	for (size_t i = 0; i < r->depends.count; i++) {

@@ -167,3 +167,17 @@ calls() {
 	done
 	same "$(calls)" 12
 }
+
+@test "the cache goes stale with a script, with what the shell expands, and with an inner model" {
+	for k in 2 3; do
+		echo "NR == 1 { print \"y\"; next } { print $k*\$1 }" >model.awk
+		same "$(bp-map -X --cache c 'awk -f model.awk' in.tsv | cell y 4)" $((4 * k))
+		# shellcheck disable=SC2016
+		same "$(K=$k bp-map --cache c 'bp-calc "y = $K*x"' in.tsv | cell y 4)" $((4 * k))
+		echo 'param d = 1 lower=0 upper=50' >d.vars
+		echo "f = (d - $k*x)^2" >inner
+		near "$(echo -e 'x\n4' |
+			bp-map --cache c "bp-optimize d.vars --minimize f -x 'bp-calc -f inner' -" |
+			cell d)" $((4 * k)) 1e-5
+	done
+}
