@@ -81,3 +81,12 @@ setup() {
 	# shellcheck disable=SC2016
 	same "$(bp-run --aprepro -y f 'f() { awk '\''$2 == "x" { print $4 }'\'' $1 >$2; }; f' in.tsv | cell f 2)" 2
 }
+
+@test "the start of something longer does not pass for a result" {
+	for value in '1.#INF' '-1.#IND00' 1/3; do
+		same "$(bp-run --once -y y "echo 'y=$value'" 2>/dev/null | cell y)" NaN
+	done
+	run bp-run --once -y 'y=-:U ([0-9.]+)' 'echo U 1.5E+03'
+	[[ $output == *"only '1.5' of the number '1.5E+03'"* ]]
+	same "$(bp-run --once -y 'y=-:U (...)' 'echo U 1.52.5' | cell y)" 1.5
+}
