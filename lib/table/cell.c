@@ -27,10 +27,40 @@ static const char *skip_blanks(const char *c, char delimiter)
 	return c;
 }
 
+static size_t count_digits(const char *c)
+{
+	return strspn(c, "0123456789");
+}
+
+/* The length of a signed number with a point and `decimals` digits or more after it, or 0. */
+static size_t mantissa_length(const char *c, size_t decimals)
+{
+	const size_t sign = *c == '-' || *c == '+', point = sign + count_digits(c + sign);
+
+	return c[point] == '.' && count_digits(c + point + 1) >= decimals
+		       ? point + 1 + count_digits(c + point + 1)
+		       : 0;
+}
+
+/* Fortran's full fields touch where the second is negative: 1.5D+03-2.5D+03, 12.345-67.890. */
+static const char *blank_or_sign(const char *c)
+{
+	const char *end = c + strcspn(c, " \t");
+
+	if (end - c < 2 || !memchr(c + 1, '-', (size_t)(end - c - 1)))
+		return end;
+	const char *after = c + mantissa_length(c, 1);
+	const bool exponent =
+		after > c && *after && strchr("EeDd", *after) && (after[1] == '+' || after[1] == '-');
+
+	after = exponent ? after + 2 + count_digits(after + 2) : c + mantissa_length(c, 3);
+	return after > c && *after == '-' && mantissa_length(after, exponent ? 1 : 3) ? after : end;
+}
+
 static const char *cell_end(const char *c, char delimiter)
 {
 	if (delimiter == BP_BLANKS)
-		return c + strcspn(c, " \t");
+		return blank_or_sign(c);
 	if (delimiter != BP_WIDE_BLANKS)
 		return strchrnul(c, delimiter);
 	while (*c && *c != '\t' && !(c[0] == ' ' && c[1] == ' '))
@@ -87,6 +117,7 @@ bool bp_cells_split(struct bp_cells *cells, const char *line, char delimiter)
 		*out++ = '\0';
 		if (!*(c = end))
 			break;
+		c -= delimiter == BP_BLANKS && *c == '-'; /* a sign is no delimiter to step over */
 	}
 	return true;
 }
@@ -109,7 +140,7 @@ void bp_cells_free(struct bp_cells *cells)
 static bool is_missing(const char *cell)
 {
 	static const char *const marks[] = { "",     "NA",   "N/A", "#N/A",   "#N/D",
-					     "<NA>", "null", "#NV", "missing" };
+					     "<NA>", "null", "#NV", "missing", "N/D", "nan(ind)", "-nan(ind)" };
 
 	for (size_t i = 0; i < BP_COUNT(marks); i++)
 		if (bp_same_keyword(cell, marks[i]))
@@ -117,9 +148,17 @@ static bool is_missing(const char *cell)
 	return false;
 }
 
-static size_t count_digits(const char *c)
+/* Fortran drops the E before an exponent of three digits: 0.1234-102. There is room to add it. */
+static void restore_exponent(char *number)
 {
-	return strspn(c, "0123456789");
+	char *sign = number + mantissa_length(number, 3);
+
+	if (sign > number && strcspn(number + (*number == '-'), ".") <= 1 &&
+	    (*sign == '+' || *sign == '-') && count_digits(sign + 1) == 3 && sign[1] != '0' &&
+	    !sign[4]) {
+		memmove(sign + 1, sign, 5);
+		*sign = 'e';
+	}
 }
 
 /* Thousands may be set apart by the other mark, a space or an apostrophe, in groups of three. */
@@ -153,13 +192,14 @@ struct bp_reading bp_cell_read(const char *cell)
 	struct bp_reading r = { .value = { NAN, NAN } };
 	char plain[128];
 
-	if (strlen(cell) >= sizeof plain) {
+	if (strlen(cell) + 1 >= sizeof plain) {
 		r.valid[BP_POINT] = bp_number_parse(cell, &r.value[BP_POINT]);
 		return r;
 	}
 	bp_plain_punctuation(memcpy(plain, cell, strlen(cell) + 1));
-	const char *trimmed = bp_trim(plain);
+	char *trimmed = bp_trim(plain);
 
+	restore_exponent(trimmed);
 	read_with(trimmed, BP_POINT, &r);
 	read_with(trimmed, BP_COMMA, &r);
 	r.missing = !r.valid[BP_POINT] && !r.valid[BP_COMMA] && is_missing(trimmed);
@@ -207,7 +247,7 @@ bool bp_cell_is_unit(const char *cell)
 	for (size_t i = 0; i < BP_COUNT(joints); i++)
 		for (char *c; (c = strstr(plain, joints[i]));)
 			memset(c, ' ', strlen(joints[i]));
-	static const char between[] = " /*.^-%$()0123456789";
+	static const char between[] = " /*.^-_=%$()0123456789";
 
 	/* "12 mm" is a value with its unit, and "12.3.4" a damaged one. */
 	if (isdigit((unsigned char)plain[*plain == '-']) && strncmp(plain, "1/", 2) != 0)

@@ -172,7 +172,7 @@ static bool try_comments(const struct bp_survey *s, const struct bp_strings *lin
 
 	for (size_t i = 0; i < s->record[first_row].line; i++) {
 		const char *line = lines->item[i];
-		const char *text = *line == '%' ? line + 1 : bp_comment_text(line);
+		const char *text = *line == '%' || *line == '!' ? line + 1 : bp_comment_text(line);
 		bool numbers = false, units = true;
 
 		if (!text)
@@ -262,6 +262,39 @@ static int check_above_rows(const struct bp_survey *s, size_t i, struct bp_headi
 	return 0;
 }
 
+/* Whether the cells from `first` on are 0, 1, 2..., as pandas names columns that have no names. */
+static bool counts_columns(const struct bp_record *r, size_t first)
+{
+	for (size_t k = first; k < r->count; k++) {
+		const char *cell = r->cells.text[k];
+
+		if (!*cell || cell[strspn(cell, "0123456789")] || strtoul(cell, NULL, 10) != k - first)
+			return false;
+	}
+	return r->count > first;
+}
+
+/* With its index before them, those names are beyond doubt. */
+static bool take_pandas_names(const struct bp_survey *s, struct bp_heading *h)
+{
+	if (s->nrecords < 2 || *s->record[0].cells.text[0] || !counts_columns(s->record, 1) ||
+	    strcmp(s->record[1].cells.text[0], "0") != 0)
+		return false;
+	while (h->names.count < s->record[0].count)
+		bp_strings_add(&h->names, "");
+	accept_names(s, 0, h);
+	return true;
+}
+
+static bool may_be_pandas_names(const struct bp_survey *s)
+{
+	bool fractions = s->nrecords > 1 && s->delimiter == ',' && counts_columns(s->record, 0);
+
+	for (size_t k = 0; fractions && k < s->record[1].count; k++)
+		fractions = strchr(s->record[1].cells.text[k], '.') != NULL;
+	return fractions;
+}
+
 int bp_heading_find(const struct bp_survey *s, const struct bp_strings *lines,
 		    const struct bp_read_options *options, struct bp_heading *h, struct bp_error *e)
 {
@@ -277,6 +310,9 @@ int bp_heading_find(const struct bp_survey *s, const struct bp_strings *lines,
 		accept_names(s, 0, h);
 		return 0;
 	}
+	if (take_pandas_names(s, h))
+		return 0;
+	h->doubtful = may_be_pandas_names(s);
 	for (; i < s->nrecords; i++) {
 		const struct bp_record *r = &s->record[i];
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "base/cli.h"
 #include "base/number.h"
 #include "base/suggest.h"
 #include "table/heading.h"
@@ -243,6 +244,8 @@ int bp_layout_detect(struct bp_lines *lines, const struct bp_read_options *given
 		status = lay_out(&survey, &heading, &options, layout, header, e);
 	if (status < 0)
 		bp_error_prefix(e, "%s:%zu", lines->name, lines->number + heading.line + 1);
+	else if (heading.doubtful)
+		bp_warn("%s: the first line, 0,1,..., is read as a row; if it holds the names that pandas gives, use --header yes, and if not --header no", lines->name);
 	lines->replayed = heading.end;
 	lines->number += heading.end;
 	bp_strings_free(&heading.names);

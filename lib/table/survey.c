@@ -112,6 +112,12 @@ static void find_numeric_columns(struct bp_survey *s)
 	free(lead);
 }
 
+/* As MATLAB and Fortran write one. */
+static bool is_foreign_comment(const char *line)
+{
+	return (line[0] == '%' || line[0] == '!') && line[1] == ' ';
+}
+
 static struct bp_survey survey_by(const struct bp_strings *lines, char delimiter, char decimal)
 {
 	struct bp_survey s = { .delimiter = delimiter };
@@ -120,7 +126,7 @@ static struct bp_survey survey_by(const struct bp_strings *lines, char delimiter
 		struct bp_record r = { .line = i };
 
 		if (bp_comment_text(lines->item[i]) ||
-		    (!s.nrecords && lines->item[i][0] == '%' && lines->item[i][1] == ' ')) {
+		    (!s.nrecords && is_foreign_comment(lines->item[i]))) {
 			i++;
 			continue;
 		}

@@ -131,3 +131,16 @@ refuses() {
 	fails 1 'comma.vars:2' bp-sample comma.vars
 	[[ $output == *'decimal comma'* ]]
 }
+
+@test "what Fortran, MATLAB and pandas write by default" {
+	reads '   fc   E\n 2.530D+01 3.015D+04\n-2.615D+01 5.000D-01\n'
+	reads ' a b\n 1.0D+03-2.0D+03\n 12.345-67.891\n' 'a\tb\n1000\t-2000\n12.345\t-67.891'
+	reads ' a b\n 0.1234-102 -0.5000+101\n' 'a\tb\n1.234e-103\t-5e+100'
+	reads 'range n\n1.5-2.5 3\n2.5-100 4\n' 'range\tn\n1.5-2.5\t3\n2.5-100\t4'
+	reads '! fc E\n25.3 30150\n-26.15 0.5\n'
+	reads '    fc      E\n  ______  _____\n\n   25.3   30150\n  -26.15    0.5\n'
+	reads 'a,b\n1,-nan(ind)\n' 'a\tb\n1\tNaN'
+	reads ',0,1\n0,25.3,30150\n1,-26.15,0.5\n' 'c1\tc2\n25.3\t30150\n-26.15\t0.5'
+	printf '0,1\n25.3,1.5\n' >in
+	fails 0 'use --header yes' bp-cat in
+}
