@@ -13,9 +13,11 @@ static const struct bp_option options[] = {
 	{ 0, "label", "NAME", "add a column with the name of each row's file" },
 	{ 0, "paste", "FILE", "put the columns of FILE beside the input's", true },
 	{ 0, "cross", "FILE", "pair every row with every row of FILE", true },
+	{ 0, "join", "FILE", "look each row up in FILE, by the columns they share", true },
 	{ 0, "to-rows", "LIST", "give each element of these vectors a row" },
 	{ 0, "to-vectors", "LIST", "gather these columns into vectors" },
 	{ 'w', "where", "EXPR", "keep the rows where EXPR holds", true },
+	{ 0, "sort", "LIST", "order the rows by these columns; -a for descending" },
 	{ 'n', "first", "N", "keep the first N rows" },
 	{ 'c', "columns", "LIST", "keep these columns: a, new=old, v[2], pf_*" },
 	{ 0, "drop", "LIST", "leave out these columns" },
@@ -117,9 +119,11 @@ static struct bp_stage *build_chain(struct bp_stage *chain)
 	if (bp_args_flag(chain->args, "first"))
 		chain = bp_stage_first(bp_args_count(chain->args, "first", 0, 0, UINT64_C(1) << 62),
 				       chain);
+	chain = prepend(chain, "sort", bp_stage_sort);
 	chain = prepend(chain, "where", bp_stage_where);
 	chain = prepend(chain, "to-vectors", bp_stage_to_vectors);
 	chain = prepend(chain, "to-rows", bp_stage_to_rows);
+	chain = prepend(chain, "join", bp_stage_join);
 	chain = prepend(chain, "cross", bp_stage_cross);
 	return prepend(chain, "paste", bp_stage_paste);
 }
@@ -132,7 +136,7 @@ int main(int argc, char **argv)
 			     sizeof(struct sink), NULL, NULL);
 	struct bp_stage *chain = build_chain(last);
 	struct sink *sink = last->state;
-	const bool holds_rows = bp_args_flag(args, "to-vectors");
+	const bool holds_rows = bp_args_flag(args, "to-vectors") || bp_args_flag(args, "sort");
 	struct bp_block rows;
 	struct bp_error e;
 	struct bp_concat *in = bp_concat_open(args->noperands, args->operand,

@@ -47,6 +47,9 @@ struct bp_stage *bp_stage_where(const char *condition, struct bp_stage *next);
 struct bp_stage *bp_stage_first(uint64_t count, struct bp_stage *next);
 struct bp_stage *bp_stage_cross(const char *path, struct bp_stage *next);
 struct bp_stage *bp_stage_paste(const char *path, struct bp_stage *next);
+/* stage_match.c */
+struct bp_stage *bp_stage_join(const char *path, struct bp_stage *next);
+struct bp_stage *bp_stage_sort(const char *list, struct bp_stage *next);
 /* stage_reshape.c */
 struct bp_stage *bp_stage_to_rows(const char *list, struct bp_stage *next);
 struct bp_stage *bp_stage_to_vectors(const char *list, struct bp_stage *next);

@@ -102,3 +102,19 @@ load helpers
 		fails 2 'did you mean --quiet' "$tool" --quite
 	done
 }
+
+@test "--join looks rows up by the shared columns" {
+	printf 'bar,area\nB,201\nA,113\n' >stock.csv
+	printf 'bar,n\nA,2\nB,3\nA,4\n' >beams.csv
+	same "$(bp-cat beams.csv --join stock.csv)" 'bar\tn\tarea\nA\t2\t113\nB\t3\t201\nA\t4\t113'
+	fails 1 'rows 1 and 3 of beams.csv' bp-cat stock.csv --join beams.csv
+	echo C,1 >>beams.csv
+	fails 1 'row 4 of the input has no match' bp-cat beams.csv --join stock.csv
+}
+
+@test "--sort is stable and puts NaN last" {
+	printf 'w,x,i\nb,1,1\na,NaN,2\nb,2,3\na,1,4\nb,1,5\n' >t.csv
+	same "$(bp-cat t.csv --sort w,-x -c i)" 'i\n4\n2\n3\n1\n5'
+	same "$(bp-sample -n 20000 <(echo 'x uniform lower=0 upper=1') -m lhs | bp-cat --sort x -n 1 |
+		bp-calc 'first = x < 1/20000' | cell first)" 1
+}
