@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
+#include "base/text.h"
 #include "base/suggest.h"
 #include "numeric/normal.h"
 #include "random/design_private.h"
@@ -50,7 +51,7 @@ static const struct bp_design_kind kinds[] = {
 
 const struct bp_design_method *bp_design_method(const char *name, struct bp_error *e)
 {
-	return BP_FIND_KIND(kinds, name, "design", e);
+	return BP_FIND_KIND(kinds, bp_same_keyword(name, "mc") ? "random" : name, "design", e);
 }
 
 static struct bp_rng stream_of(const struct bp_design_spec *spec, size_t j)

@@ -21,12 +21,13 @@ enum key {
 	COV,
 	BIAS,
 	CHARACTERISTIC,
+	MEDIAN,
 	OWN,
 	KEYS = OWN + BP_LAW_PARAMETERS
 };
 
 static const char *const key_names[OWN] = { "min",  "max", "max-of", "nominal", "fractile",
-					    "mean", "sd",  "cov",    "bias",    "characteristic" };
+					    "mean", "sd",  "cov",    "bias",    "characteristic", "median" };
 
 struct bp_recipe {
 	const struct bp_law *law; /* NULL for steps */
@@ -68,6 +69,56 @@ static int read_parameter(const struct bp_law_parameter *p, struct bp_line *line
 	return *expr ? 1 : -1;
 }
 
+static void move_key(struct bp_recipe *r, size_t from, size_t to)
+{
+	r->key[to] = r->key[from];
+	r->key[from] = NULL;
+}
+
+/* A law that needs a range and is given nothing else has min and max as that range: no other
+ * reading is valid. */
+static void take_limits_as_range(struct bp_recipe *r)
+{
+	for (size_t k = MEAN; k <= OWN + 1; k++)
+		if (r->key[k])
+			return;
+	if ((r->law == &bp_law_uniform || r->law == &bp_law_triangular) && r->key[MIN] && r->key[MAX]) {
+		move_key(r, MIN, OWN);
+		move_key(r, MAX, OWN + 1);
+	}
+}
+
+/* A median is the characteristic value at one half or, beside log-sd, exp(log-mean). */
+static int take_median(struct bp_recipe *r, struct bp_line *line, const struct bp_scope *scope,
+		       struct bp_error *e)
+{
+	const bool logarithmic = r->law == &bp_law_lognormal && !r->key[SD] && !r->key[COV];
+
+	if (r->key[MEAN] || r->key[NOMINAL] || r->key[CHARACTERISTIC] || r->key[FRACTILE] ||
+	    (logarithmic && r->key[OWN]))
+		return bp_line_fail(line, e, "median= goes only with sd=, cov= or a lognormal law's log-sd=");
+	const char *location = logarithmic ? bp_line_get(line, "location") : NULL;
+	char *text = logarithmic ? bp_format("log((%s) - (%s))", bp_line_get(line, "median"), location ? location : "0") : bp_strdup("0.5");
+	struct bp_expr *derived = bp_line_compile(line, text, scope, e);
+
+	free(text);
+	r->key[logarithmic ? OWN : FRACTILE] = derived;
+	move_key(r, MEDIAN, logarithmic ? NOMINAL : CHARACTERISTIC);
+	return derived ? 0 : -1;
+}
+
+/* The nearest name would be the wrong advice for these. */
+static int check_unknown_keys(const struct bp_line *line, struct bp_error *e)
+{
+	for (const struct bp_key *key = line->key; key < line->key + line->nkeys; key++) {
+		if (bp_same_keyword(key->name, "min-of"))
+			return bp_line_fail(line, e, "there is no min-of; declare a vector with count=, and take its min()");
+		if (!key->used && (bp_same_keyword(key->name, "lower") || bp_same_keyword(key->name, "upper")))
+			return bp_line_fail(line, e, "this law has no key '%s'; min= and max= truncate it", key->name);
+	}
+	return bp_line_check_keys(line, e);
+}
+
 static int read_keys(struct bp_recipe *r, struct bp_line *line, const struct bp_scope *scope,
 		     struct bp_error *e)
 {
@@ -76,7 +127,10 @@ static int read_keys(struct bp_recipe *r, struct bp_line *line, const struct bp_
 			     : read_parameter(&r->law->parameter[k - OWN], line, scope, &r->key[k],
 					      e)) < 0)
 			return -1;
-	return bp_line_check_keys(line, e);
+	if (check_unknown_keys(line, e) < 0)
+		return -1;
+	take_limits_as_range(r);
+	return r->key[MEDIAN] ? take_median(r, line, scope, e) : 0;
 }
 
 static int fail_with_usage(const struct bp_law *law, const char *problem, const char *key,

@@ -58,3 +58,19 @@ key() {
 	fails 2 "did you mean 'weibull'" bp-dist -l weibul x.tsv
 	fails 1 'at least 3' bp-dist <(head -n 3 x.tsv)
 }
+
+@test "medians, and min and max as the range of a bounded law" {
+	cat >v.vars <<-END
+		a lognormal median=10 log-sd=0.5
+		b lognormal median=10 cov=0.75
+		c triangular min=1 mode=2 max=6
+		d uniform mean=0 sd=1 min=0 max=1
+	END
+	bp-dist v.vars >out
+	near "$(cell mean 1 <out)" 11.33148453 1e-8 # 10 exp(0.5^2/2)
+	near "$(cell mean 2 <out)" 12.5 1e-8        # 10 sqrt(1 + 0.75^2)
+	near "$(cell mean 3 <out)" 3 1e-8
+	near "$(cell mean 4 <out)" 0.5 1e-8
+	echo 'x normal mean=1 sd=1 lower=0' >v.vars
+	fails 1 'min= and max= truncate' bp-dist v.vars
+}
