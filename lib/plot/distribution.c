@@ -107,23 +107,59 @@ static int add_density(struct bp_plot_data *d, size_t n, double *x, size_t colou
 	return 0;
 }
 
+static void draw_boxes(struct bp_plot_data *d, size_t block, const char *title, size_t curve)
+{
+	bp_figure_curve(d->figure, block, *title ? title : NULL,
+			"with boxes %slinetype %zu linewidth 0.6",
+			d->figure->on_terminal ? "" : "fillstyle transparent solid 0.3 ",
+			curve % COLOURS + 1);
+}
+
+static void rest_on_axis(struct bp_plot_data *d)
+{
+	bp_text_add(&d->figure->script,
+		    d->log[1] ? "" : "set yrange [0:*]\nset offsets 0, 0, graph 0.12, 0\n");
+}
+
+/* The bins that bp-stats counted. */
+static int draw_counted(struct bp_plot_data *d, struct bp_error *e)
+{
+	static const size_t series[] = { 0, 1, 2 };
+
+	if (bp_plot_add(d, "(lower + upper)/2", e) < 0 || bp_plot_add(d, "density", e) < 0 ||
+	    bp_plot_add(d, "upper - lower", e) < 0 || bp_plot_group(d, "column", e) < 0)
+		return -1;
+	bool *keep = bp_alloc(d->nrows, sizeof *keep);
+
+	bp_plot_axes(d, d->groups.count == 1 && *d->groups.item[0] ? d->groups.item[0] : "value", "probability density", false);
+	rest_on_axis(d);
+	for (size_t g = 0; g < d->groups.count; g++) {
+		for (size_t i = 0; i < d->nrows; i++)
+			keep[i] = d->group[i] == g;
+		const size_t block = bp_plot_block(d, 3, series, keep, d->nrows);
+
+		if (block)
+			draw_boxes(d, block, d->groups.count > 1 ? d->groups.item[g] : "", g);
+	}
+	free(keep);
+	return 0;
+}
+
 int bp_chart_histogram(struct bp_plot_data *d, struct bp_error *e)
 {
+	if (!bp_args_flag(d->figure->args, "x") && bp_plot_has(d, "lower") &&
+	    bp_plot_has(d, "upper") && bp_plot_has(d, "density"))
+		return draw_counted(d, e);
 	int status = take_series(d, "probability density", e);
 	const size_t ncurves = d->nseries * d->groups.count;
 
-	bp_text_add(&d->figure->script,
-		    d->log[1] ? "" : "set yrange [0:*]\nset offsets 0, 0, graph 0.12, 0\n");
+	rest_on_axis(d);
 	for (size_t i = 0, n; i < ncurves && status == 0; i++) {
 		double *x = sorted_values(d, i % d->nseries, i / d->nseries, &n);
 		char *title = title_of(d, i % d->nseries, i / d->nseries);
 
 		if (n) {
-			bp_figure_curve(d->figure, add_bins(d, n, x), *title ? title : NULL,
-					"with boxes %slinetype %zu linewidth 0.6",
-					d->figure->on_terminal ? ""
-							       : "fillstyle transparent solid 0.3 ",
-					i % COLOURS + 1);
+			draw_boxes(d, add_bins(d, n, x), title, i);
 			status = add_density(d, n, x, ncurves > 1 ? i % COLOURS + 1 : 2, e);
 		}
 		free(title);

@@ -55,3 +55,10 @@ load helpers
 	fails 1 'gnuplot is not installed' env PATH="$BP_BIN" bp-plot line in.tsv -o a.svg
 	[ ! -e a.svg ]
 }
+
+@test "a histogram draws the bins of bp-stats as they are" {
+	printf 'fc\n1\n1\n1\n3\n' | bp-stats --histogram --bins 2 --range 0,4 |
+		bp-plot histogram --script >out.gp
+	grep -Eq '^1\s0.375\s2' out.gp
+	grep -Eq '^3\s0.125\s2' out.gp
+}
