@@ -26,7 +26,7 @@ static const struct bp_tool tool = {
 	.name = "bp-pf",
 	.usage = "[options] [file]\n       bp-pf --merge [--by columns] [file ...]",
 	.summary = "Counts the rows that fail, and gives pf, beta and a 95 % interval.",
-	.common = BP_READS | BP_WRITES | BP_DEFINES,
+	.common = BP_READS | BP_WRITES | BP_DEFINES | BP_PREFIX,
 	.options = { options },
 	.most_operands = SIZE_MAX,
 };
@@ -54,7 +54,7 @@ static bool may_repeat_rows(const struct bp_header *input)
 	const char *how = bp_header_get(input, BP_ATTRIBUTE_REARRANGED);
 
 	return bp_header_get(input, BP_ATTRIBUTE_SWEEP) ||
-	       (how && (strcmp(how, "cross-joined") == 0 || strcmp(how, "reshaped") == 0));
+	       bp_header_get(input, BP_ATTRIBUTE_REPEATED) || (how && strcmp(how, "reshaped") == 0);
 }
 
 static void follow_design(struct bp_args *args, const struct bp_header *input, bool grouped,
@@ -74,9 +74,10 @@ static void follow_design(struct bp_args *args, const struct bp_header *input, b
 	if (method->flags & BP_DESIGN_BIASED)
 		bp_warn("a %s design pushes rows apart, which biases pf; use lhs or sobol", name);
 	if (!grouped && may_repeat_rows(input))
-		bp_warn("rows were repeated by a sweep, join or reshaping; without --by they count "
-			"as "
-			"independent, and the interval may be too narrow");
+		bp_warn("rows were repeated by a sweep, join or reshaping, or by one seed used "
+			"twice; "
+			"without --by they count as independent, and the interval may be too "
+			"narrow");
 	rules->twinned =
 		method->class == BP_DESIGN_PAIRED && bp_header_get(input, BP_ATTRIBUTE_REARRANGED);
 	rules->paired = method->class == BP_DESIGN_PAIRED && !rules->twinned;
@@ -154,7 +155,7 @@ static struct bp_reader *count_rows(struct bp_args *args, struct bp_count_table 
 int main(int argc, char **argv)
 {
 	struct bp_args *args = bp_args_parse(&tool, argc, argv);
-	struct bp_count_table table = { 0 };
+	struct bp_count_table table = { .prefix = args->prefix };
 	struct bp_strings doubts = { 0 };
 	struct bp_reader *in = NULL;
 	struct bp_error e;

@@ -1,5 +1,6 @@
 /* bp-sample: rows from a variables file. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/alloc.h"
@@ -91,10 +92,15 @@ static void start_output(struct job *job, const struct bp_reader *in)
 {
 	struct bp_error e;
 	struct bp_header *header = job->columns->header;
+	char draw[100];
 
+	snprintf(draw, sizeof draw, "seed %" PRIu64 ", shard %" PRIu64 "/%" PRIu64, job->spec.seed,
+		 job->shard + 1, job->shards);
 	if (in)
 		bp_header_inherit(header, bp_reader_header(in));
 	bp_header_set(header, BP_ATTRIBUTE_DESIGN, job->spec.method);
+	bp_header_set(header, BP_ATTRIBUTE_DRAW, draw);
+	bp_header_set(header, BP_ATTRIBUTE_REPEATED, NULL);
 	bp_header_set(header, BP_ATTRIBUTE_REARRANGED, NULL);
 	bp_header_set(header, BP_ATTRIBUTE_SWEEP, in ? "1" : NULL);
 	job->out = bp_must_have(

@@ -41,6 +41,9 @@ int bp_expr_constant(const char *text, const struct bp_scope *scope, double *val
  * sets *name to a string that the caller frees, or to NULL if there is no name. */
 const char *bp_expr_split_name(const char *text, char **name);
 
+/* Whether the text is a comparison, or several joined by && and ||, and so gives only 1 or 0. */
+bool bp_expr_is_condition(const char *text);
+
 size_t bp_expr_nresults(const struct bp_expr *expr);
 const struct bp_expr_result *bp_expr_result(const struct bp_expr *expr, size_t i);
 /* The number of outputs: the results' widths summed. */

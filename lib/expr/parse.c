@@ -11,6 +11,7 @@
 #include "base/text.h"
 #include "base/words.h"
 #include "expr/graph.h"
+#include "expr/spelling.h"
 
 struct parser {
 	struct bp_graph graph;
@@ -63,31 +64,7 @@ static struct bp_value unexpected(struct parser *p, const char *wanted)
 		return bp_graph_fail(&p->graph,
 				     "a decimal comma is not allowed here; write a point");
 	return bp_graph_fail(&p->graph, "%s is expected before '%.*s'%s", wanted, shown, c,
-			     *c == '=' ? " (compare with ==)" : "");
-}
-
-static bool starts_name(char c)
-{
-	return isalpha((unsigned char)c) || c == '_' || c & 0x80;
-}
-
-/* The length of the plain or backquoted name at c, or 0. */
-static size_t name_length(const char *c)
-{
-	size_t n = 0;
-
-	if (*c == '`') {
-		n = strcspn(c + 1, "`\n");
-		return n && c[n + 1] == '`' ? n + 2 : 0;
-	}
-	while (starts_name(c[n]) || (n && (isdigit((unsigned char)c[n]) || c[n] == '.')))
-		n++;
-	return n;
-}
-
-static char *copy_name(const char *c, size_t length)
-{
-	return *c == '`' ? bp_strndup(c + 1, length - 2) : bp_strndup(c, length);
+			     bp_spelling_advice(c));
 }
 
 /* Items up to the closing bracket, in an array that the caller frees. */
@@ -133,11 +110,13 @@ static struct bp_value unknown(struct parser *p, const char *name, bool function
 
 	for (size_t i = 0; !function && i < bp_map_count(p->assigned); i++)
 		bp_suggest_offer(&s, bp_map_key(p->assigned, i));
+	if (!function && (strcmp(name, "PI") == 0 || strcmp(name, "Pi") == 0))
+		bp_suggest_offer(&s, "pi");
 	bp_scope_offer(p->scope, function, &s);
 	if (function)
 		bp_graph_offer_functions(&s);
 	bp_suggest_fail(&s, function ? "function" : "name", &e);
-	if (s.best && name_length(s.best) != strlen(s.best))
+	if (s.best && bp_name_length(s.best) != strlen(s.best))
 		return bp_graph_fail(&p->graph, "%s Write it as `%s`", e.text, s.best);
 	return bp_graph_fail(&p->graph, "%s", e.text);
 }
@@ -167,7 +146,7 @@ static struct bp_value parse_call(struct parser *p, const char *name)
 {
 	size_t count;
 
-	if (!starts_name(*name) || !bp_graph_has_function(name))
+	if (!bp_starts_name(*name) || !bp_graph_has_function(name))
 		return parse_foreign_call(p, name);
 	struct bp_value *argument = parse_list(p, ")", &count);
 	const struct bp_value value = bp_graph_call(&p->graph, name, count, argument);
@@ -236,8 +215,8 @@ static struct bp_value look_up(struct parser *p, const char *name)
 
 static struct bp_value parse_name(struct parser *p)
 {
-	const size_t length = name_length(p->at);
-	char *name = copy_name(p->at, length);
+	const size_t length = bp_name_length(p->at);
+	char *name = bp_name_copy(p->at, length);
 
 	p->at += length;
 	const struct bp_value value = accept(p, "(") ? parse_call(p, name) : look_up(p, name);
@@ -280,7 +259,7 @@ static struct bp_value parse_primary(struct parser *p)
 	const char *end;
 	double x;
 
-	if (name_length(p->at))
+	if (bp_name_length(p->at))
 		return parse_name(p);
 	if (*p->at == '"' || *p->at == '\'')
 		return parse_word(p);
@@ -364,7 +343,7 @@ static struct bp_value parse_expression(struct parser *p, int least_precedence)
 
 static void parse_assignment(struct parser *p)
 {
-	const size_t length = name_length(p->at), count = bp_map_count(p->assigned);
+	const size_t length = bp_name_length(p->at), count = bp_map_count(p->assigned);
 
 	p->statement = p->at;
 	p->at += length;
@@ -373,7 +352,7 @@ static void parse_assignment(struct parser *p)
 		return;
 	}
 	const struct bp_value value = parse_expression(p, 0);
-	char *name = copy_name(p->statement, length);
+	char *name = bp_name_copy(p->statement, length);
 	const size_t i = bp_map_add(p->assigned, name, strlen(name));
 
 	free(name);
@@ -499,15 +478,4 @@ int bp_expr_constant(const char *text, const struct bp_scope *scope, double *val
 	return ninputs ? bp_fail(e, "'%.60s' must be a constant, but it varies from row to row",
 				 text)
 		       : 0;
-}
-
-const char *bp_expr_split_name(const char *text, char **name)
-{
-	const char *first = text + strspn(text, " \t");
-	const size_t length = name_length(first);
-	const char *equals = first + length + strspn(first + length, " \t");
-	const bool named = length && equals[0] == '=' && equals[1] != '=';
-
-	*name = named ? copy_name(first, length) : NULL;
-	return named ? equals + 1 + strspn(equals + 1, " \t") : text;
 }

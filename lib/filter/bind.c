@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/cli.h"
+
 struct bp_scope *bp_scope_of(const struct bp_header *header, struct bp_args *args)
 {
 	static const enum bp_symbol_kind kinds[] = { [BP_NUMBER] = BP_SYMBOL_NUMBER,
@@ -19,9 +21,13 @@ struct bp_scope *bp_scope_of(const struct bp_header *header, struct bp_args *arg
 	}
 	for (size_t i = 0; args && i < args->ndefines; i++) {
 		struct bp_define *d = &args->define[i];
+		const bool overridden = bp_scope_find(scope, d->name) != NULL;
 
-		if (bp_scope_find(scope, d->name))
-			d->used = true; /* not misspelt, only overridden */
+		if (overridden && !d->used)
+			bp_note("-D %s has no effect: the input's column of that name wins",
+				d->name);
+		if (overridden)
+			d->used = true; /* not misspelt */
 		else
 			bp_scope_set(scope, d->name,
 				     (struct bp_symbol){ .kind = BP_SYMBOL_CONSTANT,

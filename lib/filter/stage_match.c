@@ -193,7 +193,8 @@ static int compare_places(const void *first, const void *second)
 {
 	const struct place *a = first, *b = second;
 
-	for (const struct sort_key *k = a->sorter->key; k < a->sorter->key + a->sorter->nkeys; k++) {
+	for (const struct sort_key *k = a->sorter->key; k < a->sorter->key + a->sorter->nkeys;
+	     k++) {
 		const double *column = a->sorter->held->rows.slot[k->slot];
 		const double x = column[a->row], y = column[b->row];
 		const int order =

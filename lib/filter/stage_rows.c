@@ -117,6 +117,8 @@ static void start_join(struct bp_stage *s, const struct bp_header *input, const 
 	j->other = bp_must_have(bp_table_load(s->text, &s->args->read, &e), &e);
 	bp_stage_begin_header(s, input, how);
 	bp_header_inherit(s->header, j->other->header);
+	if (how && j->other->rows.nrows > 1)
+		bp_header_set(s->header, BP_ATTRIBUTE_REPEATED, "1");
 	bp_stage_add_columns(s, input);
 	bp_stage_add_columns(s, j->other->header);
 	j->joined = bp_block_new(s->header->nslots, bp_block_rows(s->header->nslots));

@@ -33,6 +33,7 @@ void bp_iteration_start(struct bp_iteration *iteration, const char *trace)
 	bp_method_add_status(m);
 	iteration->trace = bp_method_side(m, trace, column);
 	bp_must(bp_relay_open(&iteration->relay, &m->model, m->inputs, &e), &e);
+	bp_filter_depend_on(m->filter, bp_pipeline_header(iteration->relay.pipeline));
 	bp_method_start(m);
 }
 
@@ -78,6 +79,23 @@ static double largest_change(const struct bp_iteration *iteration, struct progre
 	return largest;
 }
 
+/* A param that the pipeline sets but -y leaves out starts every pass afresh, which is rarely meant.
+ */
+static void look_for_dropped_changes(struct bp_iteration *iteration)
+{
+	const struct bp_header *inputs = iteration->method->inputs;
+	struct bp_error e;
+	double now;
+
+	for (const struct bp_column *c = inputs->column; c < inputs->column + inputs->ncolumns; c++)
+		if (c->kind == BP_NUMBER && !bp_strings_has(&iteration->names, c->name) &&
+		    bp_relay_value(&iteration->relay, c->name, &now, &e) == 0 &&
+		    fabs(now - iteration->relay.request.slot[c->first][0]) > 1e-5 * fabs(now))
+			bp_note("the pipeline changes %s, which is not fed back: -y does not name "
+				"it",
+				c->name);
+}
+
 /* Returns the status once there is one, else NULL. */
 static const char *pass(struct bp_iteration *iteration, struct progress *p)
 {
@@ -89,7 +107,8 @@ static const char *pass(struct bp_iteration *iteration, struct progress *p)
 	for (size_t k = 0; k < iteration->names.count; k++)
 		bp_must(bp_relay_value(&iteration->relay, iteration->names.item[k], &now[k], &e),
 			&e);
-	p->line[0]++;
+	if (p->line[0]++ == 0 && m->row <= 1)
+		look_for_dropped_changes(iteration);
 	p->line[1] = largest_change(iteration, p);
 	bp_side_write(iteration->trace, p->line);
 	bp_progress("iteration %.0f: change %.2g", p->line[0], p->line[1]);

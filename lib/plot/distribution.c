@@ -131,7 +131,8 @@ static int draw_counted(struct bp_plot_data *d, struct bp_error *e)
 		return -1;
 	bool *keep = bp_alloc(d->nrows, sizeof *keep);
 
-	bp_plot_axes(d, d->groups.count == 1 && *d->groups.item[0] ? d->groups.item[0] : "value", "probability density", false);
+	bp_plot_axes(d, d->groups.count == 1 && *d->groups.item[0] ? d->groups.item[0] : "value",
+		     "probability density", false);
 	rest_on_axis(d);
 	for (size_t g = 0; g < d->groups.count; g++) {
 		for (size_t i = 0; i < d->nrows; i++)

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
-#include "base/text.h"
 #include "base/suggest.h"
+#include "base/text.h"
 #include "numeric/normal.h"
 #include "random/design_private.h"
 #include "random/score.h"

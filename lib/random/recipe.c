@@ -26,8 +26,9 @@ enum key {
 	KEYS = OWN + BP_LAW_PARAMETERS
 };
 
-static const char *const key_names[OWN] = { "min",  "max", "max-of", "nominal", "fractile",
-					    "mean", "sd",  "cov",    "bias",    "characteristic", "median" };
+static const char *const key_names[OWN] = { "min",   "max", "max-of", "nominal", "fractile",
+					    "mean",  "sd",  "cov",    "bias",    "characteristic",
+					    "median" };
 
 struct bp_recipe {
 	const struct bp_law *law; /* NULL for steps */
@@ -82,7 +83,8 @@ static void take_limits_as_range(struct bp_recipe *r)
 	for (size_t k = MEAN; k <= OWN + 1; k++)
 		if (r->key[k])
 			return;
-	if ((r->law == &bp_law_uniform || r->law == &bp_law_triangular) && r->key[MIN] && r->key[MAX]) {
+	if ((r->law == &bp_law_uniform || r->law == &bp_law_triangular) && r->key[MIN] &&
+	    r->key[MAX]) {
 		move_key(r, MIN, OWN);
 		move_key(r, MAX, OWN + 1);
 	}
@@ -96,9 +98,12 @@ static int take_median(struct bp_recipe *r, struct bp_line *line, const struct b
 
 	if (r->key[MEAN] || r->key[NOMINAL] || r->key[CHARACTERISTIC] || r->key[FRACTILE] ||
 	    (logarithmic && r->key[OWN]))
-		return bp_line_fail(line, e, "median= goes only with sd=, cov= or a lognormal law's log-sd=");
+		return bp_line_fail(
+			line, e, "median= goes only with sd=, cov= or a lognormal law's log-sd=");
 	const char *location = logarithmic ? bp_line_get(line, "location") : NULL;
-	char *text = logarithmic ? bp_format("log((%s) - (%s))", bp_line_get(line, "median"), location ? location : "0") : bp_strdup("0.5");
+	char *text = logarithmic ? bp_format("log((%s) - (%s))", bp_line_get(line, "median"),
+					     location ? location : "0")
+				 : bp_strdup("0.5");
 	struct bp_expr *derived = bp_line_compile(line, text, scope, e);
 
 	free(text);
@@ -112,9 +117,14 @@ static int check_unknown_keys(const struct bp_line *line, struct bp_error *e)
 {
 	for (const struct bp_key *key = line->key; key < line->key + line->nkeys; key++) {
 		if (bp_same_keyword(key->name, "min-of"))
-			return bp_line_fail(line, e, "there is no min-of; declare a vector with count=, and take its min()");
-		if (!key->used && (bp_same_keyword(key->name, "lower") || bp_same_keyword(key->name, "upper")))
-			return bp_line_fail(line, e, "this law has no key '%s'; min= and max= truncate it", key->name);
+			return bp_line_fail(line, e,
+					    "there is no min-of; declare a vector with count=, and "
+					    "take its min()");
+		if (!key->used &&
+		    (bp_same_keyword(key->name, "lower") || bp_same_keyword(key->name, "upper")))
+			return bp_line_fail(line, e,
+					    "this law has no key '%s'; min= and max= truncate it",
+					    key->name);
 	}
 	return bp_line_check_keys(line, e);
 }

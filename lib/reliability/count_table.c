@@ -23,6 +23,7 @@ int bp_count_table_bind(struct bp_count_table *t, const struct bp_header *input,
 	if (first) {
 		t->keys = bp_map_new();
 		t->words = bp_map_new();
+		t->draws = bp_map_new();
 		t->by_slot = bp_alloc(t->by.count, sizeof *t->by_slot);
 		t->by_word = bp_alloc(t->by.count, sizeof *t->by_word);
 		t->key = bp_alloc(t->by.count, sizeof *t->key);
@@ -52,6 +53,7 @@ void bp_count_table_clear(struct bp_count_table *t)
 	bp_strings_free(&t->modes);
 	bp_map_free(t->keys);
 	bp_map_free(t->words);
+	bp_map_free(t->draws);
 	free(t->group);
 	free(t->by_slot);
 	free(t->by_word);
@@ -98,6 +100,17 @@ static bool has_field(const struct bp_count_table *t, size_t field, bool trace)
 	return field == TRIALS ? t->conditional : field == N_EFF ? t->weighted : true;
 }
 
+static bool add_result(const struct bp_count_table *t, struct bp_header *header, size_t field,
+		       const char *mode, struct bp_error *e)
+{
+	char *name = bp_format("%s%s%s%s", t->prefix ? t->prefix : "", field_names[field],
+			       mode ? "_" : "", mode ? mode : "");
+	const bool good = bp_header_add(header, name, BP_NUMBER, 1, e) >= 0;
+
+	free(name);
+	return good;
+}
+
 struct bp_header *bp_count_table_header(const struct bp_count_table *t, bool trace,
 					struct bp_error *e)
 {
@@ -110,16 +123,12 @@ struct bp_header *bp_count_table_header(const struct bp_count_table *t, bool tra
 	good = good && (!trace || bp_header_add(header, "n", BP_NUMBER, 1, e) >= 0);
 	for (size_t k = 0; good && k < FIELDS; k++)
 		if (has_field(t, k, trace))
-			good = bp_header_add(header, field_names[k], BP_NUMBER, 1, e) >= 0;
-	for (size_t k = 0; good && k < 2 * t->modes.count; k++) {
-		char *name = bp_format("%s_%s", field_names[k % 2], t->modes.item[k / 2]);
-
-		good = bp_header_add(header, name, BP_NUMBER, 1, e) >= 0;
-		free(name);
-	}
+			good = add_result(t, header, k, NULL, e);
+	for (size_t k = 0; good && k < 2 * t->modes.count; k++)
+		good = add_result(t, header, k % 2, t->modes.item[k / 2], e);
 	if (good)
 		return header;
-	bp_error_prefix(e, "--by names a column of the result");
+	bp_error_prefix(e, "--by names a column of the result, which --prefix settles");
 	bp_header_free(header);
 	return NULL;
 }
@@ -152,6 +161,9 @@ void bp_count_table_doubts(const struct bp_count_table *t, struct bp_strings *do
 		bp_strings_add(doubts, text);
 		free(text);
 	}
+	if (t->redrawn)
+		bp_strings_add(doubts, "results of the same seed and shard were merged: they count "
+				       "as independent, so the interval is too narrow");
 	if (empty)
 		bp_strings_add(doubts,
 			       "no row meets the condition or has any weight, so pf is undefined");
@@ -239,6 +251,15 @@ static int find_results(struct bp_count_table *t, const struct bp_table *table, 
 	return bp_count_table_bind(t, table->header, e) < 0 ? -1 : find_modes(t, table, r, e);
 }
 
+static void note_draw(struct bp_count_table *t, size_t group, const char *draw)
+{
+	char *key = bp_format("%zu %s", group, draw);
+	const size_t known = bp_map_count(t->draws);
+
+	t->redrawn |= bp_map_add(t->draws, key, strlen(key)) < known;
+	free(key);
+}
+
 static int merge_row(struct bp_count_table *t, const struct bp_table *table,
 		     const struct results *c, size_t i, struct bp_error *e)
 {
@@ -252,6 +273,10 @@ static int merge_row(struct bp_count_table *t, const struct bp_table *table,
 				     .undefined = f[UNDEFINED][i],
 				     .trials = trials[i],
 				     .effective = f[N_EFF] ? f[N_EFF][i] : trials[i] };
+	/* Joined tables keep only the first one's attributes. */
+	const char *draw = bp_header_get(table->header, BP_ATTRIBUTE_REARRANGED)
+				   ? NULL
+				   : bp_header_get(table->header, BP_ATTRIBUTE_DRAW);
 	struct bp_block one = table->rows;
 	size_t run;
 
@@ -267,6 +292,8 @@ static int merge_row(struct bp_count_table *t, const struct bp_table *table,
 		return -1;
 	for (size_t k = 0; k < t->modes.count; k++)
 		r.mode_pf[k] = c->mode[k][i];
+	if (draw)
+		note_draw(t, (size_t)(group - t->group), draw);
 	if (!group->merged)
 		group->merged = bp_alloc(1, sizeof *group->merged);
 	bp_count_merge(group->merged, &r, t->modes.count);

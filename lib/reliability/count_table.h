@@ -13,8 +13,9 @@ struct bp_count_group {
 	size_t calls, traced;           /* rows so far, and when a trace last got its estimate */
 };
 
-/* Start from { 0 }, then fill in the first four fields. */
+/* Start from { 0 }, then fill in the first five fields. */
 struct bp_count_table {
+	const char *prefix;         /* of the results' names, or NULL */
 	struct bp_strings by;       /* the columns that tell groups apart */
 	struct bp_strings modes;    /* empty if there is only one */
 	bool conditional, weighted; /* the results need the columns trials and n_eff */
@@ -25,6 +26,8 @@ struct bp_count_table {
 	size_t *by_slot;
 	bool *by_word;
 	double *key;
+	struct bp_map *draws; /* each merged group with the random numbers it came from */
+	bool redrawn;         /* one came twice */
 };
 
 /* Finds the columns `by` in an input; call it again for each further input. */

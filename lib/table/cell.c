@@ -50,8 +50,8 @@ static const char *blank_or_sign(const char *c)
 	if (end - c < 2 || !memchr(c + 1, '-', (size_t)(end - c - 1)))
 		return end;
 	const char *after = c + mantissa_length(c, 1);
-	const bool exponent =
-		after > c && *after && strchr("EeDd", *after) && (after[1] == '+' || after[1] == '-');
+	const bool exponent = after > c && *after && strchr("EeDd", *after) &&
+			      (after[1] == '+' || after[1] == '-');
 
 	after = exponent ? after + 2 + count_digits(after + 2) : c + mantissa_length(c, 3);
 	return after > c && *after == '-' && mantissa_length(after, exponent ? 1 : 3) ? after : end;
@@ -139,8 +139,9 @@ void bp_cells_free(struct bp_cells *cells)
 
 static bool is_missing(const char *cell)
 {
-	static const char *const marks[] = { "",     "NA",   "N/A", "#N/A",   "#N/D",
-					     "<NA>", "null", "#NV", "missing", "N/D", "nan(ind)", "-nan(ind)" };
+	static const char *const marks[] = { "",        "NA",   "N/A",      "#N/A",
+					     "#N/D",    "<NA>", "null",     "#NV",
+					     "missing", "N/D",  "nan(ind)", "-nan(ind)" };
 
 	for (size_t i = 0; i < BP_COUNT(marks); i++)
 		if (bp_same_keyword(cell, marks[i]))

@@ -15,6 +15,7 @@ struct bp_concat {
 	struct bp_reader *
 		*reader; /* pipes stay open; files are opened again, so any number will do */
 	struct bp_header *header;
+	struct bp_strings draws;
 	bool binary, labelled;
 	double **slot, *labels;
 };
@@ -56,7 +57,8 @@ static int take_header(struct bp_concat *c, size_t i, struct bp_error *e)
 {
 	const struct bp_header *h = bp_reader_header(c->reader[i]);
 	const char *design = bp_header_get(h, BP_ATTRIBUTE_DESIGN),
-		   *first = bp_header_get(c->header, BP_ATTRIBUTE_DESIGN);
+		   *first = bp_header_get(c->header, BP_ATTRIBUTE_DESIGN),
+		   *draw = bp_header_get(h, BP_ATTRIBUTE_DRAW);
 
 	for (size_t k = 0; !i && k < h->ncolumns; k++)
 		if (bp_header_add(c->header, h->column[k].name, h->column[k].kind,
@@ -70,6 +72,10 @@ static int take_header(struct bp_concat *c, size_t i, struct bp_error *e)
 			c->path[i], design, first);
 	if (i)
 		bp_header_set(c->header, BP_ATTRIBUTE_REARRANGED, "concatenated");
+	if (draw && bp_strings_has(&c->draws, draw))
+		bp_header_set(c->header, BP_ATTRIBUTE_REPEATED, "1");
+	else if (draw)
+		bp_strings_add(&c->draws, draw);
 	c->binary |= !i && bp_reader_is_binary(c->reader[i]);
 	bp_header_inherit(c->header, h);
 	return match_columns(c, c->reader[i], e);
@@ -111,6 +117,7 @@ void bp_concat_close(struct bp_concat *c)
 	for (size_t i = 0; i < c->npaths; i++)
 		bp_reader_close(c->reader[i]);
 	bp_header_free(c->header);
+	bp_strings_free(&c->draws);
 	free(c->reader);
 	free(c->slot);
 	free(c->labels);

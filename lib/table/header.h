@@ -34,6 +34,10 @@ struct bp_header {
 /* Attributes with a meaning across tools. */
 #define BP_ATTRIBUTE_DESIGN "design"         /* the sampling method */
 #define BP_ATTRIBUTE_REARRANGED "rearranged" /* rows were since dropped, repeated or joined */
+/* The seed and the shard of a sample: two tables with the same have the same random numbers. */
+#define BP_ATTRIBUTE_DRAW "draw"
+/* Set once a row of a sample stands in the table more than once. */
+#define BP_ATTRIBUTE_REPEATED "repeated"
 #define BP_ATTRIBUTE_APPROXIMATE                                                                   \
 	"approximate" /* why results are unfit for gradients and caches                            \
 		       */

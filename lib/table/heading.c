@@ -268,7 +268,8 @@ static bool counts_columns(const struct bp_record *r, size_t first)
 	for (size_t k = first; k < r->count; k++) {
 		const char *cell = r->cells.text[k];
 
-		if (!*cell || cell[strspn(cell, "0123456789")] || strtoul(cell, NULL, 10) != k - first)
+		if (!*cell || cell[strspn(cell, "0123456789")] ||
+		    strtoul(cell, NULL, 10) != k - first)
 			return false;
 	}
 	return r->count > first;

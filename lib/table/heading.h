@@ -9,7 +9,7 @@ struct bp_heading {
 	size_t line;             /* of the names, or of the fault; from 0 */
 	size_t end;              /* the lines before the rows */
 	size_t first_row;        /* as a record of the survey */
-	bool doubtful; /* the first row, of 0, 1, 2..., may be names */
+	bool doubtful;           /* the first row, of 0, 1, 2..., may be names */
 };
 
 /* The survey must have a record. A line that might be a row is never passed over in silence. */

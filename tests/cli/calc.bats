@@ -36,3 +36,10 @@ load helpers
 	# shellcheck disable=SC2016
 	fails 1 '`fc (MPa)`' bp-calc 'y = fc' in.csv
 }
+
+@test "the habits of other languages get advice" {
+	fails 1 'write &&' bp-calc --once 'a = 1 and 0'
+	fails 1 'mod(a, b)' bp-calc --once 'a = 5 % 2'
+	fails 1 "did you mean 'pi'" bp-calc --once 'a = PI'
+	fails 0 '-D x has no effect' bp-calc -D x=1 'y = x' <<<$'x\n3'
+}

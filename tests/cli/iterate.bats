@@ -23,3 +23,8 @@ load helpers
 		-x "bp-optimize x.vars --minimize x --require 'x >= 3' -"
 	fails 2 'fed back' bp-iterate x.vars -x "bp-calc 'y = x'" -y y
 }
+
+@test "a param that changes but is not fed back is pointed out" {
+	printf 'param x = 1\nparam y = 1\n' >two.vars
+	fails 0 'changes y, which is not fed back' bp-iterate two.vars -y x -x "bp-calc 'x = y; y = 2'"
+}

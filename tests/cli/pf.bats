@@ -111,3 +111,26 @@ holds() {
 	same "$(bp-pf --merge --by site r r | cell calls 2)" 8
 	fails 1 'give it with --by' bp-pf --merge r r
 }
+
+@test "a condition given as a limit state is warned of" {
+	normals -n 10 >s.bps
+	fails 0 'fails where it is false' bp-pf -g 'm = x < y' s.bps
+	same "$(bp-pf -g 'm = if(x < y, -1, 1)' s.bps 2>&1 >/dev/null)" ''
+}
+
+@test "one seed used twice is warned of, and shards are not" {
+	normals -n 100 -o a.bps && normals -n 100 -o b.bps
+	bp-cat a.bps b.bps | bp-cat -w 'y > 0' >twice.bps
+	fails 0 'one seed used twice' bp-pf -g x twice.bps
+	for i in 1 2; do
+		normals -n 100 --shard $i/2 -o $i.bps
+		bp-pf -g x $i.bps -o pf$i.bps
+	done
+	fails 0 'same seed and shard' bp-pf --merge pf1.bps pf1.bps
+	same "$(bp-pf --merge pf1.bps pf2.bps 2>&1 >/dev/null)" ''
+	same "$(bp-cat 1.bps 2.bps | bp-pf -g x 2>&1 >/dev/null)" ''
+}
+
+@test "--prefix settles a clash with a column of --by" {
+	same "$(printf 'beta,g\n3,-1\n3,1\n' | bp-pf --by beta --prefix mc_ | cell mc_pf)" 0.5
+}
