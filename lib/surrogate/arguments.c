@@ -17,7 +17,7 @@ const struct bp_option bp_kind_options[] = {
 	{ 0, "isotropic", NULL, "kriging: one correlation length for all inputs" },
 	{ 0, "length", "L,...", "kriging: fix the correlation lengths" },
 	{ 0, "length-bounds", "LO,HI", "kriging: search between these lengths" },
-	{ 0, "nugget", "SHARE|fit", "kriging: noise, as a share of the process variance (1e-10)" },
+	{ 0, "nugget", "SHARE|fit", "kriging: noise, as a share of the process variance" },
 	{ 0, "noise", "SD", "kriging: noise, as a known standard deviation" },
 	{ 0, "search", "NAME", "kriging: gradient (default) or genetic" },
 	{ 0, "restricted", NULL, "kriging: maximise the restricted likelihood" },
@@ -79,13 +79,15 @@ void bp_length_search_arguments(struct bp_args *args, struct bp_kriging_options 
 static void nugget_arguments(struct bp_args *args, struct bp_kriging_options *options)
 {
 	const char *nugget = bp_args_text(args, "nugget", NULL);
+	/* The other kernels are better conditioned, and a nugget costs accuracy. */
+	const double steadying = options->kernel == BP_GP_GAUSSIAN ? 1e-10 : 1e-12;
 
 	options->noise = bp_args_number(args, "noise", 0, 0, INFINITY);
 	if (nugget && bp_args_flag(args, "noise"))
 		bp_misuse("give --nugget or --noise, not both");
 	options->fit_nugget = nugget && strcmp(nugget, "fit") == 0;
 	if (!options->fit_nugget)
-		options->nugget = bp_args_number(args, "nugget", options->nugget, 0, 1e6);
+		options->nugget = bp_args_number(args, "nugget", steadying, 0, 1e6);
 }
 
 static double *kriging_arguments(struct bp_args *args, struct bp_kriging_options *options)
