@@ -198,6 +198,17 @@ size_t bp_expr_width(const struct bp_expr *expr)
 	return expr->width;
 }
 
+bool bp_expr_reads(const struct bp_expr *expr, const bool *flag)
+{
+	size_t count = 0;
+	const size_t *slot = expr ? bp_expr_inputs(expr, &count) : NULL;
+
+	for (size_t i = 0; i < count; i++)
+		if (flag[slot[i]])
+			return true;
+	return false;
+}
+
 const size_t *bp_expr_inputs(const struct bp_expr *expr, size_t *count)
 {
 	*count = expr->ninputs;

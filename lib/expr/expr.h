@@ -52,6 +52,9 @@ size_t bp_expr_width(const struct bp_expr *expr);
 /* The slots it reads, ascending. With none, it is a constant. */
 const size_t *bp_expr_inputs(const struct bp_expr *expr, size_t *count);
 
+/* Whether it reads a slot with flag[slot] set; false for NULL. */
+bool bp_expr_reads(const struct bp_expr *expr, const bool *flag);
+
 /* output[k][i] from slot[.][i], for first <= i < first + count, on the calling thread. Only the
  * slots it reads need be valid. Outputs must not overlap them. */
 void bp_expr_eval(const struct bp_expr *expr, double *const *slot, size_t first, size_t count,

@@ -85,6 +85,20 @@ static void read_choices(struct bp_domain *domain, const char *text)
 	free(name);
 }
 
+/* The search reads the bounds once, so it would leave one that moves behind. */
+static void refuse_moving_bounds(struct bp_domain *domain)
+{
+	bool *varied = bp_pool_take(&domain->pool, bp_vars_param_count(domain->vars), sizeof *varied);
+
+	for (size_t i = 0; i < domain->size; i++)
+		varied[domain->item[i].param] = !domain->item[i].fixed;
+	const int param = bp_vars_moving_bounds(domain->vars, varied);
+
+	if (param >= 0)
+		bp_die("a bound of '%s' depends on another design variable; state that with --require",
+		       bp_vars_param(domain->vars, (size_t)param)->name);
+}
+
 void bp_domain_open(struct bp_domain *domain, struct bp_vars *vars, struct bp_args *args)
 {
 	size_t params = bp_vars_param_count(vars);
@@ -116,6 +130,7 @@ void bp_domain_open(struct bp_domain *domain, struct bp_vars *vars, struct bp_ar
 		bp_die("%s has no design variable: give a param bounds, as in "
 		       "'param h = 60 lower=20 upper=200'",
 		       bp_args_operand(args, 0));
+	refuse_moving_bounds(domain);
 }
 
 void bp_domain_free(struct bp_domain *domain)

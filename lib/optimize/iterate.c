@@ -47,15 +47,55 @@ static double *fed_back(const struct bp_iteration *iteration, size_t k)
 						: NULL;
 }
 
-static void first_request(struct bp_iteration *iteration, struct progress *p)
+static void fill_request(struct bp_iteration *iteration)
 {
 	struct bp_method *m = iteration->method;
 
 	for (size_t j = 0; j < bp_vars_dimension(m->vars); j++)
 		iteration->relay.request.slot[j][0] = bp_vars_variable(m->vars, j)->centre;
 	bp_method_fill(m, &iteration->relay.request, 0, 1);
+}
+
+static void first_request(struct bp_iteration *iteration, struct progress *p)
+{
+	fill_request(iteration);
 	for (size_t k = 0; k < iteration->watched; k++)
 		p->previous[k] = fed_back(iteration, k) ? *fed_back(iteration, k) : NAN;
+}
+
+/* The params and the means that the file derives from those fed back follow them. */
+static int next_request(struct bp_iteration *iteration, struct progress *p, struct bp_error *e)
+{
+	struct bp_vars *vars = iteration->method->vars;
+	const double *now = p->line + 2, kept = 1 - iteration->relaxation;
+
+	for (size_t k = 0; k < iteration->watched; k++) {
+		const double *input = fed_back(iteration, k);
+		const int param = bp_vars_find_param(vars, iteration->names.item[k]);
+
+		p->previous[k] = input ? now[k] + kept * (*input - now[k]) : now[k];
+		if (param >= 0)
+			bp_vars_set(vars, (size_t)param, p->previous[k]);
+	}
+	if (bp_vars_bind(vars, e) < 0)
+		return -1;
+	fill_request(iteration);
+	for (size_t k = 0; k < iteration->watched; k++)
+		if (fed_back(iteration, k))
+			*fed_back(iteration, k) = p->previous[k];
+	return 0;
+}
+
+static void forget_feedback(struct bp_iteration *iteration)
+{
+	struct bp_vars *vars = iteration->method->vars;
+
+	for (size_t k = 0; k < iteration->watched; k++) {
+		const int param = bp_vars_find_param(vars, iteration->names.item[k]);
+
+		if (param >= 0)
+			bp_vars_unset(vars, (size_t)param);
+	}
 }
 
 /* A column that tends to zero is measured against a thousandth of the largest size it has had. */
@@ -135,12 +175,10 @@ static const char *pass(struct bp_iteration *iteration, struct progress *p)
 				      iteration->relaxation < 1 ? "" : "; --relax 0.5 may help");
 		return cycling ? "cycling" : "unsettled";
 	}
-	for (size_t k = 0; k < iteration->watched; k++) {
-		double *input = fed_back(iteration, k), kept = 1 - iteration->relaxation;
-
-		p->previous[k] = input ? (*input = now[k] + kept * (*input - now[k])) : now[k];
-	}
-	return NULL;
+	if (next_request(iteration, p, &e) == 0)
+		return NULL;
+	bp_method_unconverged(m, "after pass %.0f: %s", p->line[0], e.text);
+	return "undefined";
 }
 
 void bp_iteration_run(struct bp_iteration *iteration)
@@ -156,6 +194,7 @@ void bp_iteration_run(struct bp_iteration *iteration)
 	first_request(iteration, &p);
 	while (!status)
 		status = pass(iteration, &p);
+	forget_feedback(iteration);
 	for (size_t k = 0; k < iteration->names.count; k++)
 		bp_method_set(m, p.line[2 + k], "%s", iteration->names.item[k]);
 	bp_method_set(m, p.line[1], "change");

@@ -255,14 +255,9 @@ bool bp_recipe_is_constant(const struct bp_recipe *recipe)
 
 static bool any_reads(struct bp_expr *const *list, size_t count, const bool *flag)
 {
-	for (size_t k = 0; list && k < count; k++) {
-		size_t ninputs = 0;
-		const size_t *input = list[k] ? bp_expr_inputs(list[k], &ninputs) : NULL;
-
-		for (size_t i = 0; i < ninputs; i++)
-			if (flag[input[i]])
-				return true;
-	}
+	for (size_t k = 0; list && k < count; k++)
+		if (bp_expr_reads(list[k], flag))
+			return true;
 	return false;
 }
 

@@ -292,3 +292,20 @@ void bp_vars_to_normal(const struct bp_vars *vars, size_t n, const double *x, si
 					u_stride);
 	bp_copula_decorrelate(&vars->copula, n, u, u_stride);
 }
+
+int bp_vars_moving_bounds(const struct bp_vars *vars, const bool *varied)
+{
+	bool *moves = bp_alloc(vars->nslots, sizeof *moves);
+	int found = -1;
+
+	for (size_t k = 0; k < vars->nparams && found < 0; k++) {
+		const struct bp_param_line *p = &vars->param[k];
+
+		if (varied[k] && (bp_expr_reads(p->lower, moves) || bp_expr_reads(p->upper, moves)))
+			found = (int)k;
+		moves[p->slot] =
+			varied[k] || (!p->public.design && !p->defined && bp_expr_reads(p->value, moves));
+	}
+	free(moves);
+	return found;
+}

@@ -52,6 +52,8 @@ int bp_vars_find_param(const struct bp_vars *vars, const char *name); /* -1 if t
 /* Overrides param k, or gives it back that of -D or the file, from the next bp_vars_bind on. */
 void bp_vars_set(struct bp_vars *vars, size_t k, double value);
 void bp_vars_unset(struct bp_vars *vars, size_t k);
+/* A param with varied[] set whose bounds move with another such, also by way of others; or -1. */
+int bp_vars_moving_bounds(const struct bp_vars *vars, const bool *varied);
 
 /* Evaluates params, laws and correlations. Takes microseconds when the laws are unchanged.
  * After a failure (a negative sd, say) the object is unusable until a bind succeeds. */

@@ -28,3 +28,11 @@ load helpers
 	printf 'param x = 1\nparam y = 1\n' >two.vars
 	fails 0 'changes y, which is not fed back' bp-iterate two.vars -y x -x "bp-calc 'x = y; y = 2'"
 }
+
+@test "what the file derives from a param follows it, and each row starts afresh" {
+	printf 'param h = 1\nparam w = h/4\nq normal mean=h/4 sd=1\n' >own.vars
+	printf 'load\n3\n5\n' |
+		bp-iterate own.vars -y h -x "bp-calc 'h = load + w + q'" -D h=2 --trace t.tsv - >out
+	near "$(cell h 2 <out)" 10 1e-5
+	same "$(bp-cat t.tsv -w 'iteration == 1' -c h)" 'h\n4\n6'
+}

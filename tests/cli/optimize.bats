@@ -81,3 +81,9 @@ box() {
 	echo 'param x = 1' >none.vars
 	fails 1 'no design variable' bp-optimize none.vars --minimize x
 }
+
+@test "a bound that moves with the design is refused" {
+	printf 'param L = 4 lower=1 upper=5\nparam m = L/2\nparam a = 1 lower=0 upper=m\n' >m.vars
+	fails 1 "a bound of 'a' depends" bp-optimize m.vars --maximize 'a - L'
+	near "$(bp-optimize m.vars --maximize a --fix L | cell a)" 2 1e-9
+}
