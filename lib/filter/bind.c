@@ -1,8 +1,53 @@
 #include "filter/bind.h"
 
 #include <math.h>
+#include <stdlib.h>
 
+#include "base/alloc.h"
 #include "base/cli.h"
+#include "base/map.h"
+
+/* Columns v[1] to v[n] that stand apart or out of order are still the vector v. */
+static void gather_elements(struct bp_scope *scope, const struct bp_header *header)
+{
+	struct bp_map *stems = bp_map_new();
+	struct elements {
+		size_t count, last;
+	} *seen = bp_alloc(header->ncolumns, sizeof *seen);
+
+	for (const struct bp_column *c = header->column; c < header->column + header->ncolumns;
+	     c++) {
+		size_t length = 0;
+		const size_t subscript =
+			c->kind == BP_NUMBER ? bp_name_subscript(c->name, &length) : 0;
+
+		if (subscript) {
+			struct elements *v = &seen[bp_map_add(stems, c->name, length)];
+
+			*v = (struct elements){ v->count + 1, bp_max_size(v->last, subscript) };
+		}
+	}
+	for (size_t i = 0; i < bp_map_count(stems); i++) {
+		const char *stem = bp_map_key(stems, i);
+		char *zeroth = bp_format("%s[0]", stem);
+		struct bp_text formula = { 0 };
+
+		if (seen[i].count > 1 && seen[i].count == seen[i].last &&
+		    !bp_header_find(header, stem) && !bp_header_find(header, zeroth)) {
+			for (size_t k = 1; k <= seen[i].last; k++)
+				bp_text_printf(&formula, "%c`%s[%zu]`", k > 1 ? ',' : '[', stem, k);
+			bp_text_add(&formula, "]");
+			bp_scope_set(scope, stem,
+				     (struct bp_symbol){ .kind = BP_SYMBOL_VECTOR,
+							 .width = seen[i].last,
+							 .formula = formula.data });
+		}
+		bp_text_free(&formula);
+		free(zeroth);
+	}
+	free(seen);
+	bp_map_free(stems);
+}
 
 struct bp_scope *bp_scope_of(const struct bp_header *header, struct bp_args *args)
 {
@@ -19,6 +64,8 @@ struct bp_scope *bp_scope_of(const struct bp_header *header, struct bp_args *arg
 						 .first = c->first,
 						 .width = c->width });
 	}
+	if (header)
+		gather_elements(scope, header);
 	for (size_t i = 0; args && i < args->ndefines; i++) {
 		struct bp_define *d = &args->define[i];
 		const bool overridden = bp_scope_find(scope, d->name) != NULL;

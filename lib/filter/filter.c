@@ -123,6 +123,16 @@ static void output_column(struct bp_filter *f, struct bp_header *output, const s
 		f->source[output->nslots - c->width + k] = offset + c->first + k;
 }
 
+static bool is_element_of_added(const struct bp_filter *f, const char *name)
+{
+	size_t length = 0;
+	char *stem = bp_name_subscript(name, &length) ? bp_strndup(name, length) : NULL;
+	const struct bp_column *added = stem ? bp_header_find(f->added, stem) : NULL;
+
+	free(stem);
+	return added && added->kind == BP_VECTOR;
+}
+
 /* A column that is replaced keeps its position. */
 static struct bp_header *output_header(struct bp_filter *f)
 {
@@ -132,7 +142,7 @@ static struct bp_header *output_header(struct bp_filter *f)
 		const struct bp_column *c = &f->input->column[i];
 		const struct bp_column *replacement = bp_header_find(f->added, c->name);
 
-		if (!bp_strings_has(&f->dropped, c->name))
+		if (!bp_strings_has(&f->dropped, c->name) && !is_element_of_added(f, c->name))
 			output_column(f, output, replacement ? replacement : c,
 				      replacement ? f->input->nslots : 0);
 	}

@@ -88,14 +88,16 @@ static void read_choices(struct bp_domain *domain, const char *text)
 /* The search reads the bounds once, so it would leave one that moves behind. */
 static void refuse_moving_bounds(struct bp_domain *domain)
 {
-	bool *varied = bp_pool_take(&domain->pool, bp_vars_param_count(domain->vars), sizeof *varied);
+	bool *varied =
+		bp_pool_take(&domain->pool, bp_vars_param_count(domain->vars), sizeof *varied);
 
 	for (size_t i = 0; i < domain->size; i++)
 		varied[domain->item[i].param] = !domain->item[i].fixed;
 	const int param = bp_vars_moving_bounds(domain->vars, varied);
 
 	if (param >= 0)
-		bp_die("a bound of '%s' depends on another design variable; state that with --require",
+		bp_die("a bound of '%s' depends on another design variable; state that with "
+		       "--require",
 		       bp_vars_param(domain->vars, (size_t)param)->name);
 }
 

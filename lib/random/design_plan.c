@@ -12,7 +12,8 @@ struct plan {
 static int set_plan(struct bp_design *d, double rows, struct plan plan, struct bp_error *e)
 {
 	if (rows > 1e9)
-		return bp_fail(e, "%zu variables would make more rows than the limit of 1e9", d->factors);
+		return bp_fail(e, "%zu variables would make more rows than the limit of 1e9",
+			       d->factors);
 	d->rows = (uint64_t)rows;
 	d->table = bp_copy(&plan, 1, sizeof plan);
 	return 0;

@@ -303,8 +303,8 @@ int bp_vars_moving_bounds(const struct bp_vars *vars, const bool *varied)
 
 		if (varied[k] && (bp_expr_reads(p->lower, moves) || bp_expr_reads(p->upper, moves)))
 			found = (int)k;
-		moves[p->slot] =
-			varied[k] || (!p->public.design && !p->defined && bp_expr_reads(p->value, moves));
+		moves[p->slot] = varied[k] || (!p->public.design && !p->defined &&
+					       bp_expr_reads(p->value, moves));
 	}
 	free(moves);
 	return found;

@@ -37,6 +37,10 @@ int bp_count_table_bind(struct bp_count_table *t, const struct bp_header *input,
 			return bp_fail(e, "--by: %s is a vector", column->name);
 		if (!first && t->by_word[k] != (column->kind == BP_WORD))
 			return bp_fail(e, "--by: %s holds words in only some files", column->name);
+		if (strcmp(t->by.item[k], column->name) != 0) { /* it was quoted */
+			free(t->by.item[k]);
+			t->by.item[k] = bp_strdup(column->name);
+		}
 		t->by_slot[k] = column->first;
 		t->by_word[k] = column->kind == BP_WORD;
 	}

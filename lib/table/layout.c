@@ -6,6 +6,7 @@
 
 #include "base/alloc.h"
 #include "base/cli.h"
+#include "base/map.h"
 #include "base/number.h"
 #include "base/suggest.h"
 #include "table/heading.h"
@@ -135,10 +136,26 @@ static size_t vector_width(const struct bp_strings *names, const bool *is_word, 
 	return width;
 }
 
+/* Numbers the stems of the names such as v[2] and v[0], and counts the names that have each. */
+static size_t *count_stems(const struct bp_strings *names, struct bp_map *stems)
+{
+	size_t *count = bp_alloc(names->count, sizeof *count);
+
+	for (size_t k = 0; k < names->count; k++) {
+		const char *name = names->item[k], *open = strrchr(name, '[');
+
+		if (open && strcmp(open + 1 + strspn(open + 1, "0123456789"), "]") == 0)
+			count[bp_map_add(stems, name, (size_t)(open - name))]++;
+	}
+	return count;
+}
+
 static int build_header(const struct bp_layout *layout, struct bp_strings *names,
 			struct bp_header *header, struct bp_error *e)
 {
 	bool *is_word = bp_alloc(layout->nfields, sizeof *is_word);
+	struct bp_map *stems = bp_map_new();
+	size_t *elements = count_stems(names, stems);
 	int status = 0;
 
 	for (size_t k = 0, kept = 0; k < layout->nfields; k++)
@@ -147,9 +164,14 @@ static int build_header(const struct bp_layout *layout, struct bp_strings *names
 	while (header->nslots < names->count && status == 0) {
 		const size_t k = header->nslots;
 		size_t stem = strlen(names->item[k]);
-		const size_t width = vector_width(names, is_word, k, &stem);
+		size_t width = vector_width(names, is_word, k, &stem), number;
 
-		names->item[k][stem] = '\0';
+		/* Some of the elements must not pass for the whole vector. */
+		if (width && bp_map_find(stems, names->item[k], stem, &number) &&
+		    elements[number] == width)
+			names->item[k][stem] = '\0';
+		else
+			width = 0;
 		if (bp_header_add(header, names->item[k],
 				  width        ? BP_VECTOR
 				  : is_word[k] ? BP_WORD
@@ -158,6 +180,8 @@ static int build_header(const struct bp_layout *layout, struct bp_strings *names
 			status = -1;
 	}
 	free(is_word);
+	free(elements);
+	bp_map_free(stems);
 	return status;
 }
 

@@ -144,3 +144,13 @@ refuses() {
 	printf '0,1\n25.3,1.5\n' >in
 	fails 0 'use --header yes' bp-cat in
 }
+
+@test "part of a vector never passes for the whole" {
+	printf 'u[1],v[2],u[2],v[1]\n1,10,2,20\n' >in
+	same "$(bp-calc 'a = sum(u); b = v[1] + max(v)' in | bp-cat -c a,b)" 'a\tb\n3\t40'
+	same "$(bp-calc 'u = 2*u' in)" 'v[2]\tv[1]\tu[1]\tu[2]\n10\t20\t2\t4'
+	for names in 'u[0],u[1],u[2]' 'u[1],u[2],u[4]'; do
+		printf '%s\n1,2,3\n' "$names" >in
+		fails 1 "unknown name 'u'" bp-calc 'a = sum(u)' in
+	done
+}
