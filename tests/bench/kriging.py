@@ -45,7 +45,8 @@ save("points.tsv", points)
 harness.run("bp-cat -b points.tsv > points.bin")
 
 ours = harness.run("bp-fit -q -j 1 -m kriging -y y -o fit.sur train.tsv", repeat=2)
-our_error = float(harness.first_row(harness.run("bp-predict --score fit.sur test.tsv").output)["rmse"])
+scores = harness.first_row(harness.run("bp-predict --score fit.sur test.tsv").output)
+our_error = float(scores["rmse"])
 
 scikit = GaussianProcessRegressor(ConstantKernel() * Matern(np.ones(INPUTS), nu=2.5),
                                   normalize_y=True)
@@ -68,5 +69,6 @@ harness.ratio("Kriging mean and variance, 1e5 points",
               harness.run(f"{PREDICT} --variance > /dev/null").cpu, with_sd.cpu / share,
               "scikit-learn", 1.5)
 mean = harness.run(f"{PREDICT} > /dev/null", repeat=3).cpu
-for peer, work in ("scikit-learn", lambda: scikit.predict(some)), ("OpenTURNS", lambda: turns_mean(some)):
-    harness.ratio("Kriging mean, 1e5 points", mean, harness.timed(work).cpu / share, peer, 10)
+for peer, predict in ("scikit-learn", scikit.predict), ("OpenTURNS", turns_mean):
+    theirs = harness.timed(lambda: predict(some)).cpu / share
+    harness.ratio("Kriging mean, 1e5 points", mean, theirs, peer, 10)
