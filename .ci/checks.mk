@@ -41,7 +41,7 @@ fuzz-%: build/fuzz/bin/%
 	@mkdir -p build/fuzz/corpus/$*
 	@$< -max_total_time=$(FUZZ_SECONDS) -timeout=10 -max_len=8192 -close_fd_mask=2 \
 		-artifact_prefix=build/fuzz/$*- build/fuzz/corpus/$* $(wildcard tests/fuzz/seeds/$*) \
-		2> build/fuzz/$*.log || { tail -n 60 build/fuzz/$*.log; false; }
+		2> build/fuzz/$*.log || { grep -v "^#[0-9]*	" build/fuzz/$*.log | tail -n 60; false; }
 	@echo "$*: $$(tail -n 1 build/fuzz/$*.log)"
 
 fuzz: $(FUZZERS:%=fuzz-%)
