@@ -10,6 +10,7 @@ enum { MOST_WITH_CORNERS = 3, MOST_LEADS = 2 };
 
 static const double suspicious_below = 0.5; /* of the predicted g */
 static const double farthest_probe = 8;
+static const double rival_within = 0.5; /* of the index: a fifth of the probability at 3 */
 static const double same_point = 0.99; /* cosine */
 
 struct audit {
@@ -153,6 +154,7 @@ static int follow_lead(struct audit *a, const struct bp_function *f, size_t prob
 		return -1;
 	double estimate = a->scout.beta;
 
+	r->rivalled[a->scout.mode] |= estimate < r->beta[1 + a->scout.mode] + rival_within && !known(a);
 	if (!(estimate < radius + a->interest + 0.02) || known(a))
 		return 0;
 	if (find_index(a, &a->scout) < 0)
@@ -216,6 +218,18 @@ static int explore(struct audit *a, size_t mode)
 	return found ? found : search_widely(a, &f, radius);
 }
 
+static void find_rival_watches(struct bp_rbdo *r)
+{
+	memset(r->rivalled, 0, sizeof r->rivalled);
+	for (const struct bp_watch *w = r->watch + r->task->modes; w < r->watch + r->watches; w++) {
+		const struct bp_watch *first = &r->watch[w->mode];
+
+		r->rivalled[w->mode] |=
+			fmax(w->beta, first->beta) < r->beta[1 + w->mode] + rival_within &&
+			bp_watch_cosine(r->dimension, w->alpha, first->alpha) < same_point;
+	}
+}
+
 static int audit(struct audit *a)
 {
 	struct bp_rbdo *r = a->r;
@@ -228,6 +242,7 @@ static int audit(struct audit *a)
 		if (complete(a, k) < 0)
 			return -1;
 	bp_rbdo_indices(r, false, false, r->beta);
+	find_rival_watches(r);
 	for (size_t mode = 0; mode < r->task->modes; mode++) {
 		int found = explore(a, mode);
 

@@ -145,6 +145,15 @@ static void report_design(struct bp_rbdo *r)
 	free(fault);
 }
 
+static void warn_of_rivals(const struct bp_rbdo *r)
+{
+	for (size_t mode = 0; mode < r->task->modes; mode++)
+		if (r->rivalled[mode] && r->now.solution.verdict == BP_VERDICT_OPTIMAL)
+			bp_method_warn(r->task->method,
+				       "mode %s has a second design point almost as near, so its pf is above FORM's; --verify samples it",
+				       name_of(r, 1 + mode));
+}
+
 void bp_outcome_report(struct bp_rbdo *r)
 {
 	struct bp_method *m = r->task->method;
@@ -163,6 +172,8 @@ void bp_outcome_report(struct bp_rbdo *r)
 		set_indices(r, index);
 	if (r->settings->cov > 0)
 		report_sampling(r);
+	else
+		warn_of_rivals(r);
 	if (r->settings->first_factor) {
 		bp_method_set_variables(m, "_factor", r->now.factor);
 		bp_method_set(m, r->now.factor[r->dimension], "fictitious");

@@ -87,3 +87,9 @@ box() {
 	fails 1 "a bound of 'a' depends" bp-optimize m.vars --maximize 'a - L'
 	near "$(bp-optimize m.vars --maximize a --fix L | cell a)" 2 1e-9
 }
+
+@test "a search that only circles a pole is not optimal" {
+	echo 'param x = 1 lower=-5 upper=5' >pole.vars
+	run bp-optimize pole.vars --minimize 'log(x)' -o out.tsv
+	same "$status $(cell converged <out.tsv)" '3 0'
+}

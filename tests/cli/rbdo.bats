@@ -150,3 +150,9 @@ plain() {
 	near "$(bp-rbdo "${beam[@]}" | cell objective)" 161.438 5e-4
 	fails 3 cycling bp-rbdo "${beam[@]}" --undamped
 }
+
+@test "a second design point as near as the first is warned of" {
+	printf 'param d = 5 lower=0 upper=9\nx normal mean=0 sd=1\ny normal mean=0 sd=1\n' >d.vars
+	fails 0 'second design point' bp-rbdo d.vars --minimize d -g 'd - abs(x + y)' --beta 3
+	same "$(bp-rbdo d.vars --minimize d -g 'd - x - y' --beta 3 2>&1 >/dev/null)" ''
+}
