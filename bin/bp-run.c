@@ -2,6 +2,7 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/alloc.h"
 #include "base/cli.h"
@@ -84,6 +85,21 @@ static void run_row(void *context, size_t i, size_t worker)
 	pthread_mutex_unlock(&b->lock);
 }
 
+/* Either would give the same plausible number for every row. */
+static void warn_of_idle_files(const struct bp_solver *s)
+{
+	bool filled = !s->ndecks || s->dakota != BP_NOT_DAKOTA;
+
+	for (size_t i = 0; i < s->ndecks; i++)
+		filled = filled || bp_template_has_fields(s->deck[i].template);
+	if (!filled)
+		bp_warn("no template holds a {{EXPRESSION}}, so every run gets the same files");
+	for (const struct bp_extractor *x = s->output; x < s->output + s->noutputs; x++)
+		for (size_t i = 0; x->file && i < s->copies.count; i++)
+			if (strcmp(x->file, s->copies.file[i].name) == 0)
+				bp_warn("%s is read from %s, which is also copied in: a run that does not rewrite it gives the old value", x->name, x->file);
+}
+
 static void set_up(struct bp_solver *s, struct bp_args *args, struct bp_filter *filter)
 {
 	const char *temporary = getenv("TMPDIR"), *text;
@@ -108,6 +124,7 @@ static void set_up(struct bp_solver *s, struct bp_args *args, struct bp_filter *
 		if (bp_solver_add_outputs(s, text, &e) < 0)
 			bp_misuse("-y: %s", e.text);
 	bp_must(bp_solver_prepare(s, args->operand[0], &e), &e);
+	warn_of_idle_files(s);
 	for (const struct bp_extractor *x = s->output; x < s->output + s->noutputs; x++)
 		bp_filter_add(filter, x->name, x->is_vector ? BP_VECTOR : BP_NUMBER, x->width,
 			      BP_NAMED_BY_USER);

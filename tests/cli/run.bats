@@ -90,3 +90,10 @@ setup() {
 	[[ $output == *"only '1.5' of the number '1.5E+03'"* ]]
 	same "$(bp-run --once -y 'y=-:U (...)' 'echo U 1.52.5' | cell y)" 1.5
 }
+
+@test "a template without fields and a result that is copied in are warned of" {
+	echo 'y={x}' >single.tpl
+	fails 0 'every run gets the same files' bp-run -t single.tpl -y y 'echo y=1' in.tsv
+	echo y=9 >out
+	fails 0 'gives the old value' bp-run -c out -y y=out true in.tsv
+}
