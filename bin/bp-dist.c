@@ -115,11 +115,17 @@ static void write_vars(const struct bp_ranking *ranking, const char *path, bool 
 	char *text = bp_must_have(bp_ranking_vars(ranking, correlated, &e), &e);
 
 	bp_must(bp_output_save(path, text, strlen(text), &e), &e);
-	for (size_t k = 0; k < ranking->ncolumns; k++)
-		if (ranking->column[k].fit->kind->hugs_data)
+	for (size_t k = 0; k < ranking->ncolumns; k++) {
+		const struct bp_ranked_column *c = &ranking->column[k];
+
+		if (c->chosen)
+			bp_note("%s: %s is written, as %s has no tail and leads too narrowly",
+				c->name, c->fit[c->chosen].kind->name, c->fit->kind->name);
+		else if (c->fit->kind->hugs_data)
 			bp_warn("%s: the %s law ends at about the extremes measured, and so allows "
 				"nothing worse; --laws chooses others",
-				ranking->column[k].name, ranking->column[k].fit->kind->name);
+				c->name, c->fit->kind->name);
+	}
 	free(text);
 }
 

@@ -97,7 +97,9 @@ static void warn_of_idle_files(const struct bp_solver *s)
 	for (const struct bp_extractor *x = s->output; x < s->output + s->noutputs; x++)
 		for (size_t i = 0; x->file && i < s->copies.count; i++)
 			if (strcmp(x->file, s->copies.file[i].name) == 0)
-				bp_warn("%s is read from %s, which is also copied in: a run that does not rewrite it gives the old value", x->name, x->file);
+				bp_warn("%s is read from %s, which is also copied in: a run that "
+					"does not rewrite it gives the old value",
+					x->name, x->file);
 }
 
 static void set_up(struct bp_solver *s, struct bp_args *args, struct bp_filter *filter)

@@ -11,7 +11,7 @@ enum { MOST_WITH_CORNERS = 3, MOST_LEADS = 2 };
 static const double suspicious_below = 0.5; /* of the predicted g */
 static const double farthest_probe = 8;
 static const double rival_within = 0.5; /* of the index: a fifth of the probability at 3 */
-static const double same_point = 0.99; /* cosine */
+static const double same_point = 0.99;  /* cosine */
 
 struct audit {
 	struct bp_rbdo *r;
@@ -154,7 +154,8 @@ static int follow_lead(struct audit *a, const struct bp_function *f, size_t prob
 		return -1;
 	double estimate = a->scout.beta;
 
-	r->rivalled[a->scout.mode] |= estimate < r->beta[1 + a->scout.mode] + rival_within && !known(a);
+	r->rivalled[a->scout.mode] |=
+		estimate < r->beta[1 + a->scout.mode] + rival_within && !known(a);
 	if (!(estimate < radius + a->interest + 0.02) || known(a))
 		return 0;
 	if (find_index(a, &a->scout) < 0)

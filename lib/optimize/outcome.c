@@ -150,7 +150,8 @@ static void warn_of_rivals(const struct bp_rbdo *r)
 	for (size_t mode = 0; mode < r->task->modes; mode++)
 		if (r->rivalled[mode] && r->now.solution.verdict == BP_VERDICT_OPTIMAL)
 			bp_method_warn(r->task->method,
-				       "mode %s has a second design point almost as near, so its pf is above FORM's; --verify samples it",
+				       "mode %s has a second design point almost as near, so its "
+				       "pf is above FORM's; --verify samples it",
 				       name_of(r, 1 + mode));
 }
 

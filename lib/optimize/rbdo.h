@@ -74,7 +74,7 @@ struct bp_rbdo {
 	struct bp_orbit orbit;
 	const char *fault; /* a broken constraint that only the method knows of, or NULL */
 
-	double beta[BP_RBDO_INDICES]; /* after bp_rbdo_audit, without the offsets */
+	double beta[BP_RBDO_INDICES];       /* after bp_rbdo_audit, without the offsets */
 	bool rivalled[BP_SYSTEM_MAX_MODES]; /* the mode has a second design point almost as near */
 	struct bp_sampled sampled[BP_RBDO_INDICES];
 };

@@ -193,6 +193,18 @@ static void measure_distances(struct bp_fit *fit, const struct bp_fit_data *data
 	fit->ad = -inner - sum / inner;
 }
 
+/* With repeated values the likelihood can grow without bound as the law shrinks onto one of them.
+ * Its quartiles then lie far closer together than any two distinct values. */
+static bool has_collapsed(const struct bp_dist *d, const struct bp_fit_data *data)
+{
+	const double spread = bp_dist_value(d, 0.6745) - bp_dist_value(d, -0.6745);
+
+	for (size_t i = 1; i < data->n; i++)
+		if (data->x[i] > data->x[i - 1] && spread > 1e-3 * (data->x[i] - data->x[i - 1]))
+			return false;
+	return true;
+}
+
 int bp_fit(const struct bp_fit_kind *kind, const struct bp_fit_data *data, struct bp_fit *fit,
 	   struct bp_error *e)
 {
@@ -218,6 +230,8 @@ int bp_fit(const struct bp_fit_kind *kind, const struct bp_fit_data *data, struc
 	fit->bic = log(n) * estimated - 2 * fit->log_likelihood;
 	if (bp_dist_init(&fit->dist, kind->law, s.start, e) < 0)
 		return -1;
+	if (has_collapsed(&fit->dist, data))
+		return bp_fail(e, "%s shrinks onto one repeated value", kind->name);
 	measure_distances(fit, data);
 	return 0;
 }

@@ -81,6 +81,18 @@ static int fit_laws(struct bp_ranked_column *c, const struct bp_fit_data *data,
 	return status == 0 && c->nfits == 0 ? bp_fail(e, "no law can be fitted") : status;
 }
 
+/* A small sample often favours a law that ends at its extremes, and that would leave no tail. Such
+ * a law must lead by a gap that is strong evidence (Kass and Raftery, 1995). */
+static size_t choose_fit(const struct bp_ranked_column *c)
+{
+	const double strong_evidence = 6;
+
+	for (size_t k = 0; k < c->nfits; k++)
+		if (!c->fit[k].kind->hugs_data)
+			return c->fit[k].bic - c->fit[0].bic < strong_evidence ? k : 0;
+	return 0;
+}
+
 static int rank_column(struct bp_ranked_column *c, size_t nrows, const struct bp_ranking_spec *spec,
 		       struct bp_error *e)
 {
@@ -101,6 +113,7 @@ static int rank_column(struct bp_ranked_column *c, size_t nrows, const struct bp
 				  spec, e);
 	else if ((status = bp_dist_init(&fixed.dist, &bp_law_constant, x, e)) == 0)
 		insert(c, &fixed, spec->criterion);
+	c->chosen = spec->laws.count ? 0 : choose_fit(c);
 	free(x);
 	return status < 0 ? bp_fail_in(e, "column %s", c->name) : 0;
 }
@@ -197,7 +210,7 @@ static double *normal_scores(const struct bp_ranking *r)
 		const double limit = -bp_Phiinv(0.1 / (double)c->n);
 
 		for (size_t i = 0; i < r->nrows; i++) {
-			const double u = bp_dist_to_normal(&c->fit->dist, c->values[i]);
+			const double u = bp_dist_to_normal(&c->fit[c->chosen].dist, c->values[i]);
 
 			score[k * r->nrows + i] = fabs(u) > limit ? copysign(limit, u) : u;
 		}
@@ -248,12 +261,12 @@ char *bp_ranking_vars(const struct bp_ranking *ranking, bool correlated, struct 
 
 	for (size_t k = 0; k < ranking->ncolumns; k++) {
 		const struct bp_ranked_column *c = &ranking->column[k];
-		const struct bp_moments m = bp_dist_moments(&c->fit->dist);
-		char *parameters = bp_dist_parameters(&c->fit->dist);
+		const struct bp_moments m = bp_dist_moments(&c->fit[c->chosen].dist);
+		char *parameters = bp_dist_parameters(&c->fit[c->chosen].dist);
 
 		add_name(&text, c->name);
 		bp_text_printf(&text, " %s %s  # fitted to %zu values: mean %.6g, sd %.6g\n",
-			       c->fit->dist.law->name, parameters, c->n, m.mean, m.sd);
+			       c->fit[c->chosen].dist.law->name, parameters, c->n, m.mean, m.sd);
 		free(parameters);
 	}
 	if (correlated)

@@ -22,6 +22,7 @@ struct bp_ranked_column {
 	const double *values; /* borrowed from the table; missing ones are NaN */
 	size_t n;             /* not missing */
 	size_t nfits;
+	size_t chosen;      /* the fit that goes into a variables file */
 	struct bp_fit *fit; /* a column without scatter has one: the constant law */
 };
 

@@ -74,3 +74,12 @@ key() {
 	echo 'x normal mean=1 sd=1 lower=0' >v.vars
 	fails 1 'min= and max= truncate' bp-dist v.vars
 }
+
+@test "a few values do not leave a law without a tail, nor ties a law without scatter" {
+	printf '%s\n' x 27 29 31.5 33 35 >few.tsv
+	same "$(bp-dist few.tsv | cell law)" uniform
+	[[ $(bp-dist -q --vars - few.tsv) != *uniform* ]]
+	{ echo x && seq 100; } | bp-dist --vars - 2>/dev/null | grep -q '^x uniform'
+	printf '%s\n' x 3 3 3 4 4 >ties.tsv
+	fails 1 'shrinks onto one repeated value' bp-dist -l gev ties.tsv
+}
