@@ -1,0 +1,112 @@
+"""Buckling of the pultruded I-beam (39 908 equations) beside CalculiX with S4 elements."""
+import re
+from pathlib import Path
+
+import harness
+
+STUDY = harness.ROOT / "pipelines" / "pultruded"
+MATERIAL = ("bp-material -j 1 pultruded resin=resin/100 rhof=2600 rhom=1300 Ef=81000 Em=3700 "
+            "Gf=33000 Gm=1400 nuf=0.22 num=0.35")
+# The constants at 34 % resin.
+STEP = """*MATERIAL, NAME=GFRP
+*ELASTIC, TYPE=ENGINEERING CONSTANTS
+41773.1, 12244.2, 12244.2, 0.28597, 0.28597, 0.28597, 3832.55, 3832.55
+4760.68, 0
+*ORIENTATION, NAME=FLANGE
+0, 0, 1, 1, 0, 0
+*ORIENTATION, NAME=WEB
+0, 0, 1, 0, -1, 0
+*SHELL SECTION, ELSET=E1, MATERIAL=GFRP, ORIENTATION=FLANGE, OFFSET=-0.5
+9.5
+*SHELL SECTION, ELSET=E2, MATERIAL=GFRP, ORIENTATION=WEB
+9.5
+*SHELL SECTION, ELSET=E3, MATERIAL=GFRP, ORIENTATION=FLANGE, OFFSET=0.5
+9.5
+*STEP
+*BUCKLE
+1, 0.001
+*CLOAD"""
+
+
+def make_beam(name: str, length: int, along: int) -> None:
+    harness.run(f"bp-mesh ibeam depth=200 width=100 flange=9.5 web=9.5 length={length} "
+                f"divisions=6,12,{along} -o {name}.msh")
+    model = (STUDY / "beam.model").read_text().replace("span = 4000", f"span = {length}")
+    field = f"{name}.msh\nfield basis.tsv E1 E2 nu12 G12 G23"
+    Path(f"{name}.model").write_text(model.replace("beam.msh", field))
+
+
+def write_deck() -> None:
+    """The same mesh, supports and load; its factor is on 1000 N/m."""
+    lines = [line.split() for line in Path("beam.msh").read_text().splitlines()]
+    nodes = {row[0]: [float(v) for v in row[1:]] for row in lines if len(row) == 4}
+    cards = ["*NODE"] + [f"{n}, {x:.8f}, {y:.8f}, {z:.8f}" for n, (x, y, z) in nodes.items()]
+    for group in "123":
+        cards.append(f"*ELEMENT, TYPE=S4, ELSET=E{group}")
+        cards += [", ".join(row[:1] + row[5:]) for row in lines
+                  if len(row) == 9 and row[3] == group]
+    ends = [n for n, (_, _, z) in nodes.items() if z in (0, 4000)]
+    cards += ["*BOUNDARY"] + [f"{n}, 4, 5" for n in ends]
+    cards += [f"{n}, 1, 3" for n in ends if nodes[n][1] == -90.5]
+    loads = [f"{n}, 2, {-4000 / 266 / (2 if z in (0, 4000) else 1):.8f}"
+             for n, (x, y, z) in nodes.items() if (x, y) == (0, 90.5)]
+    Path("beam.inp").write_text("\n".join([*cards, STEP, *loads, "*END STEP\n"]))
+
+
+def field_rows(count: int) -> str:
+    """A command that writes the constants of realisations of the 20 mm field."""
+    return (f"bp-sample -j 1 -b -n {count} field.vars | bp-field -j 1 basis.tsv --as resin "
+            f"--law 'normal mean=26.76 sd=4.29' | {MATERIAL}")
+
+
+def calculix() -> float:
+    """Its seconds, after checking that it solved the same problem."""
+    write_deck()
+    cost = harness.run("ccx beam", one_core=True)
+    theirs = 1000 * float(re.findall(r"^ +1 +(\S+)$", Path("beam.dat").read_text(), re.M)[0])
+    ours = harness.run(f"{field_rows(1)} | bp-cat -c resin | bp-calc 'resin = 0*resin + 34' | "
+                       f"{MATERIAL} | bp-fe beam.model --text").output
+    assert abs(float(harness.first_row(ours)["q"]) / theirs - 1) < 0.02, (ours, theirs)
+    return cost.cpu
+
+
+def solve(model: str, rows: int, options: str = "-j 1", repeat: int = 1) -> harness.Cost:
+    harness.run(f"{field_rows(rows)} > rows.bps")
+    return harness.run(f"bp-fe {options} {model}.model rows.bps > /dev/null", repeat)
+
+
+def reduced(peer: float) -> None:
+    """The second half of the rows, when little is left to learn, gives the cost of further ones."""
+    harness.run(f"{field_rows(10000)} > rows.bps")
+    cost = harness.run("bp-fe -j 1 -q --reduce 2e-3 beam.model rows.bps | bp-cat --text -c q | "
+                       "{ for half in 1 2; do for row in {1..5000}; do read -r; done; "
+                       "date +%s.%N; done; cat > /dev/null; }")
+    half, end = map(float, cost.output.split())
+    further = (end - half) / 5000 * cost.cpu / cost.wall
+    work = "Beam buckling with --reduce 2e-3"
+    harness.ratio(f"{work}, 10 000 rows", cost.cpu, 1e4 * peer, "CalculiX", 1000)
+    harness.ratio(f"{work}, extrapolated to a million rows", cost.cpu + 99e4 * further, 1e6 * peer,
+                  "CalculiX", 3000)
+
+
+def main() -> None:
+    make_beam("beam", 4000, 266)
+    make_beam("long", 40000, 2660)
+    harness.run("bp-kl -q beam.msh --axes x,y -l 20 -e 0.98 -o basis.tsv")
+    Path("field.vars").write_text((STUDY / "field.vars").read_text())
+    peer = calculix()
+    first, many = solve("beam", 1, repeat=3), solve("beam", 60)
+    harness.ratio("Beam buckling, one solve with start-up", first.cpu, peer, "CalculiX", 25)
+    harness.ratio("Beam buckling, per row", many.cpu / 60, peer, "CalculiX", 40)
+    harness.limit("Beam buckling, memory of one worker", many.megabytes, "MB", 200)
+    harness.ratio("Beam buckling, two cores", solve("beam", 60, "-j 2").wall, many.wall,
+                  "one core", 1.8)
+    long = solve("long", 6)
+    harness.limit("Beam buckling at ten times the span, time", long.cpu / 6 / (many.cpu / 60),
+                  "times", 15)
+    harness.limit("Beam buckling at ten times the span, memory", long.megabytes / many.megabytes,
+                  "times", 12)
+    reduced(peer)
+
+
+main()
