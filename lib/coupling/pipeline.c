@@ -9,6 +9,7 @@
 #include "base/cli.h"
 #include "base/number.h"
 #include "coupling/feeder.h"
+#include "coupling/order.h"
 #include "table/table.h"
 #include "table/writer.h"
 
@@ -25,7 +26,8 @@ struct bp_pipeline {
 	struct bp_table *answer;  /* the model's own columns, for the last batch */
 	struct bp_header *merged; /* the inputs that it left out, then those */
 	size_t *left_out, left_count;
-	double **slot; /* of the merged reply */
+	double **slot;  /* of the merged reply */
+	bool *replaced; /* by input column: the model gives it values of its own */
 
 	/* Only for a model that keeps running. */
 	struct bp_process process;
@@ -79,6 +81,7 @@ static int merge_headers(struct bp_pipeline *p, const struct bp_header *own, str
 	p->answer = bp_table_new(own);
 	p->merged = bp_header_new();
 	p->left_out = bp_alloc(p->input->nslots, sizeof *p->left_out);
+	p->replaced = bp_alloc(p->input->ncolumns, sizeof *p->replaced);
 	bp_header_inherit(p->merged, own);
 	for (size_t c = 0; c < p->input->ncolumns; c++) {
 		const struct bp_column *column = &p->input->column[c];
@@ -226,10 +229,32 @@ static int run_foreign(struct bp_pipeline *p, const struct bp_block *rows, struc
 	return status < 0 ? -1 : 0;
 }
 
+static int check_order(struct bp_pipeline *p, const struct bp_block *rows, struct bp_error *e)
+{
+	for (size_t c = 0; c < p->input->ncolumns; c++) {
+		const struct bp_column *sent = &p->input->column[c];
+		const struct bp_column *returned = bp_header_find(p->answer->header, sent->name);
+
+		if (!returned || returned->kind != sent->kind || p->replaced[c])
+			continue;
+
+		const enum bp_echo echo = bp_compare_echo(rows->nrows, rows->slot[sent->first],
+							  p->answer->rows.slot[returned->first]);
+
+		if (echo == BP_ECHO_SHUFFLED)
+			return bp_fail(e,
+				       "returned its rows in another order, as column '%s' shows",
+				       sent->name);
+		p->replaced[c] = echo == BP_ECHO_REPLACED;
+	}
+	return 0;
+}
+
 int bp_pipeline_run(struct bp_pipeline *p, const struct bp_block *rows, struct bp_block *reply,
 		    struct bp_error *e)
 {
-	if ((p->spec.foreign ? run_foreign(p, rows, e) : exchange(p, rows, e)) < 0) {
+	if ((p->spec.foreign ? run_foreign(p, rows, e) : exchange(p, rows, e)) < 0 ||
+	    check_order(p, rows, e) < 0) {
 		end_process(p, 0);
 		bp_feeder_stop(p->feeder, false);
 		p->feeder = NULL;
@@ -277,6 +302,7 @@ void bp_pipeline_free(struct bp_pipeline *p)
 	bp_header_free(p->merged);
 	bp_header_free(p->input);
 	free(p->left_out);
+	free(p->replaced);
 	free(p->slot);
 	free(p);
 }

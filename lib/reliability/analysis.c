@@ -244,6 +244,13 @@ double bp_analysis_union(const struct bp_analysis *a)
 	return inverted && count > 1 ? 1 - pf : fmax(pf, a->pf);
 }
 
+/* Noise that called for long first differences calls for longer second ones. Else 0, the default.
+ */
+static double coarse_step(const struct bp_form *form)
+{
+	return form->step > 0.025 ? 2 * form->step : 0;
+}
+
 int bp_analysis_second_order(const struct bp_function *f, const struct bp_analysis *a, double step,
 			     double pf[BP_SORM_FORMULAS], struct bp_error *e)
 {
@@ -258,7 +265,8 @@ int bp_analysis_second_order(const struct bp_function *f, const struct bp_analys
 		const struct bp_design_point *point = a->mode[k].count ? a->mode[k].point : NULL;
 
 		if (point && !point->corner)
-			status = bp_curvatures(f, k, point, step, curvature, NULL, e);
+			status = bp_curvatures(f, k, point, step ? step : coarse_step(&a->mode[k]),
+					       curvature, NULL, e);
 		for (int r = 0; r < BP_SORM_FORMULAS; r++) {
 			double p = bp_Phi(-a->mode_beta[k]);
 

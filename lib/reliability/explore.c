@@ -19,10 +19,12 @@ enum {
 	MOST_DESIGN_POINTS = 200,
 	WALKERS = 40,
 	MOST_PATCHES = 8,
+	MOST_FOR_CHAINS = 8, /* variables among which chains alone find their way in */
 };
 
 static const double widest = 8;       /* standard deviations of the widened law */
 static const double irrelevant = 3.5; /* how far beyond the nearest design point */
+static const double behind = 0.85;    /* the depth at which a plane explains a failure */
 
 struct explorer {
 	struct bp_sampler *s;
@@ -115,6 +117,24 @@ static bool search_from(struct explorer *x, const double *start)
 	return found;
 }
 
+/* For a failure that gradients cannot explain. The point is not known to be locally nearest, so it
+ * counts only if it is about as near as the best. */
+static bool thin_from(struct explorer *x, const double *start)
+{
+	const size_t d = x->s->d;
+	double *u = bp_copy(start, d, sizeof *u);
+	const bool found = d > MOST_FOR_CHAINS && bp_search_thin(&x->search, u) &&
+			   bp_point_norm(d, u) < fmin(x->nearest, x->beta) + 1 &&
+			   is_new_point(x, u);
+
+	if (found) {
+		add_anchor(x, u);
+		bp_cloud_add(&x->design, u, bp_point_norm(d, u));
+	}
+	free(u);
+	return found;
+}
+
 static void search_from_origin(struct explorer *x)
 {
 	const struct bp_system *system = x->s->probe.system;
@@ -142,9 +162,13 @@ static size_t search_unexplained(struct explorer *x, const struct bp_cloud *star
 
 		if (!x->searchable || x->design.count == MOST_DESIGN_POINTS)
 			break;
-		if (isnan(starts->value[i]) || depth(x, u) > 0.85)
+		if (depth(x, u) > behind)
 			continue;
-		idle = search_from(x, u) ? 0 : idle + 1;
+
+		const bool found = (!isnan(starts->value[i]) && search_from(x, u)) ||
+				   (depth(x, u) <= behind && thin_from(x, u));
+
+		idle = found ? 0 : idle + 1;
 	}
 	return x->design.count - before;
 }
@@ -181,20 +205,38 @@ static struct bp_cloud choose_walkers(const struct explorer *x)
 	return walkers;
 }
 
-/* Chains carry far hits to the likely part of their own region, with no use of gradients. */
-static void walk_inwards(struct explorer *x)
+/* Keeps their points at `visits` of the last steps, `spacing` apart. */
+static void walk(struct explorer *x, struct bp_cloud *walkers, int steps, int visits, int spacing)
 {
-	struct bp_cloud walkers = choose_walkers(x);
-	const int steps = 24 + (int)(10 * log((double)x->s->d));
 	double stride[WALKERS];
 
 	for (size_t i = 0; i < WALKERS; i++)
 		stride[i] = 0.4;
 	for (int left = steps; left-- > 0;) {
-		bp_chains_step(x->s, &walkers, 0, stride, true);
-		for (size_t i = 0; i < walkers.count && left < 12 && left % 4 == 0; i++)
-			bp_cloud_add(&x->typical, bp_cloud_point(&walkers, i), walkers.value[i]);
+		bp_chains_step(x->s, walkers, 0, stride, true);
+		if (left >= visits * spacing || left % spacing != 0)
+			continue;
+		for (size_t i = 0; i < walkers->count; i++)
+			bp_cloud_add(&x->typical, bp_cloud_point(walkers, i), walkers->value[i]);
 	}
+}
+
+/* Chains carry far hits to the likely part of their own region, with no use of gradients. A region
+ * that no design point explains is known by its chains alone, and among many variables it takes
+ * many more of their points to locate it. */
+static void walk_inwards(struct explorer *x)
+{
+	const size_t d = x->s->d;
+	struct bp_cloud walkers = choose_walkers(x), strays = { .d = d };
+	const int steps = 24 + (int)(10 * log((double)d));
+
+	walk(x, &walkers, steps, 3, 4);
+	for (size_t i = 0; i < walkers.count && d > 2 * MOST_FOR_CHAINS; i++)
+		if (depth(x, bp_cloud_point(&walkers, i)) <= behind)
+			bp_cloud_add(&strays, bp_cloud_point(&walkers, i), walkers.value[i]);
+	if (strays.count > 0)
+		walk(x, &strays, 4 * steps, 12, steps / 4);
+	bp_cloud_free(&strays);
 	bp_cloud_free(&walkers);
 }
 
@@ -258,8 +300,8 @@ struct bp_mixture bp_explore(struct bp_sampler *s)
 	x.searchable = bp_search_begin(&x.search, &x.function, 0, &rough, s->probe.e) > 0;
 	if (x.searchable)
 		search_from_origin(&x);
-	search_unexplained(&x, &x.typical, 0);
 	x.beta = arrived ? -bp_Phiinv(levels.pf) : fmin(x.nearest, 5);
+	search_unexplained(&x, &x.typical, 0);
 	x.width = fmax(1.3, x.beta / 1.4);
 	sweep(&x);
 	walk_inwards(&x);

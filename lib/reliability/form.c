@@ -352,6 +352,7 @@ int bp_form(const struct bp_function *f, size_t mode, const struct bp_form_optio
 	else
 		hunt(&h);
 	result->crossed = isfinite(h.s.overall.distance);
+	result->step = h.s.options.step;
 	result->widened_step = h.s.widened_step;
 	result->starts = h.s.start;
 	result->iterations = h.s.iterations;

@@ -50,6 +50,7 @@ struct bp_form {
 	double at_origin;              /* g there; NaN if undefined */
 	double nearest_undefined;      /* the distance of the nearest NaN seen, or infinity */
 	bool crossed;        /* some point was seen on the other side of the limit state */
+	double step;         /* of the last differences; 0 for a surface */
 	double widened_step; /* 0, unless g proved too coarse for the default step */
 	size_t starts, iterations, saddles;
 	const char *trouble; /* a static sentence, or NULL */

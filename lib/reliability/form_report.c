@@ -299,6 +299,9 @@ static void judge_probability(const struct bp_form_report *r, double union_pf)
 			       a->miss);
 	if (r->check && check_by_sampling(r))
 		return;
+	if (r->check && a->pf > 0)
+		bp_method_warn(m, "pf is only a first-order value, and a quick sample could not "
+				  "confirm it; use bp-simulate for the probability");
 	if (union_pf > notable_ratio * a->pf)
 		bp_method_warn(
 			m,

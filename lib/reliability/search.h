@@ -73,6 +73,10 @@ bool bp_search_adapt_step(struct bp_search *s, const struct bp_tangent *t,
 /* For a corner; continues from a stalled search. */
 bool bp_search_corner(struct bp_search *s, struct bp_tangent *t); /* corner.c */
 
+/* Moves u, which fails or is undefined, towards the origin along the axes while it still does.
+ * False if more than a few variables are needed for that. */
+bool bp_search_thin(struct bp_search *s, double *u); /* thin.c */
+
 /* Needs no gradient, but a start at which g <= 0. */
 bool bp_search_evolve(struct bp_search *s, struct bp_tangent *t); /* evolve.c */
 

@@ -136,3 +136,17 @@ gone() {
 	bp-simulate truss.vars -x 'bp-fe truss.model' --cov 0.03 > result.tsv
 	holds 'abs(pf/0.488962 - 1) < 4*cov' result.tsv
 }
+
+@test "a model that reorders its rows is refused, one that rounds or replaces an input is not" {
+	fails 1 'in another order' bp-simulate rs.vars -g 'R - S' \
+		-X 'read -r head; echo "$head"; sort -g'
+	fails 1 'in another order' bp-simulate rs.vars -X \
+		'echo -e "R\tg"; awk "NR > 1 { printf \"%g\t%g\n\", \$1, \$1 - \$2 }" | sort -g'
+	bp-form rs.vars -x "bp-calc 'R = R + 1'" -g 'R - S' > result.tsv
+	holds 'near(beta, 3/sqrt(2))' result.tsv
+}
+
+@test "a misspelt column of a sweep is pointed out" {
+	printf 'laod\n1\n' > rows.tsv
+	fails 0 "did you mean 'load'" bp-form rs.vars -g 'R - S' rows.tsv
+}

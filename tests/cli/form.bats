@@ -225,3 +225,15 @@ resistance_and_load() {
 	printf 'R\n1\n' > rows.tsv
 	fails 1 'random variable' bp-form rs.vars -g 'R - S' rows.tsv
 }
+
+@test "warns when its quick sample meets no failure" {
+	echo 'x exponential rate=1 count=100' > x.vars # pf is 3.3e-8, and 0.026 to first order
+	fails 0 'could not confirm' bp-form x.vars -g 'sum(x) - 55'
+}
+
+@test "the curvatures of a rounded model take longer steps too" {
+	normals x.vars a b
+	bp-form x.vars --sorm -x "bp-calc 'g = round(200*(3 - a + 0.1*b^2))/200'" --step 0.2 \
+		--difference central > result.tsv
+	holds 'abs(pf_breitung/(Phi(-3)/sqrt(1.6)) - 1) < 0.06' result.tsv
+}

@@ -108,3 +108,11 @@ methods=(auto mc is ce subset line directional)
 	fails 2 'either -n or --cov' on R-S bp-simulate -n 10 --cov 0.1
 	fails 2 "did you mean 'subset'" on R-S bp-simulate -m subsets
 }
+
+@test "auto finds a jump that no gradient points to, among 100 variables" {
+	echo 'x normal mean=0 sd=1 count=100' > x.vars
+	for g in 'if(x[1] > 4, -1, 4.2 - x[2])' 'if(sum(x) > 40, -1, 4.2 - (x[1] - x[2])/sqrt(2))'; do
+		bp-simulate x.vars -g "$g" -s 2 > result.tsv
+		holds 'abs(pf/(Phi(-4) + Phi(-4.2)) - 1) < 0.25' result.tsv
+	done
+}
