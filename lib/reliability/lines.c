@@ -10,7 +10,7 @@
 
 enum { LEAST_LINES = 200, MOST_REFINEMENTS = 40, MOST_DIRECTIONS = 32 };
 
-static const double root_tolerance = 1e-5;
+static const double root_tolerance = 2e-7; /* well within the least cov that is claimed */
 
 enum state { SAFE, FAILED, UNDEFINED };
 
@@ -294,6 +294,8 @@ void bp_sample_lines(struct bp_sampler *s)
 
 	if (form.count == 0 || bp_Phi(-fabs(form.point[0].beta)) == 0) {
 		bp_sample_blindly(s);
+	} else if (form.nearest_undefined < form.point[0].beta && !s->options.samples) {
+		bp_sample_auto(s); /* the lines would run past the runs that fail */
 	} else {
 		const double beta = fabs(form.point[0].beta);
 

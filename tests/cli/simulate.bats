@@ -116,3 +116,11 @@ methods=(auto mc is ce subset line directional)
 		holds 'abs(pf/(Phi(-4) + Phi(-4.2)) - 1) < 0.25' result.tsv
 	done
 }
+
+@test "line sampling heeds undefined runs off its lines, and an exact answer lies in its interval" {
+	normals x.vars a b
+	bp-simulate x.vars -m line -g '4 - a + 0*sqrt(b + 3.5)' > result.tsv
+	holds 'abs(pf/(Phi(-4) + Phi(-3.5)) - 1) < 4*cov' result.tsv
+	bp-simulate x.vars -m line -g 'abs(a - 3.1) - 0.1' > result.tsv
+	holds 'pf_lo < Phi(-3) - Phi(-3.2) && Phi(-3) - Phi(-3.2) < pf_hi' result.tsv
+}
