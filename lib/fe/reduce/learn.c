@@ -191,6 +191,15 @@ static void compare(struct bp_fe_space *space, const struct bp_fe_trial *t, doub
 	}
 }
 
+/* The terms alone may put a factor out by half the tolerance. Were that blamed on a small residual,
+ * the gain and the bases would drive each other up without end. */
+static double error_ratio(size_t kind, double indicator, double error, double tolerance)
+{
+	double of_terms = kind == BP_FE_OF_MODES ? fmin(error, tolerance / 2) : 0;
+
+	return of_terms / fmax(indicator, tolerance) + (error - of_terms) / indicator;
+}
+
 /* Errors far below the tolerance come from the terms and from rounding, not from the bases. */
 static void calibrate(struct bp_fe_space *space, size_t kind, double indicator, double error)
 {
@@ -198,7 +207,8 @@ static void calibrate(struct bp_fe_space *space, size_t kind, double indicator, 
 	double largest = 0;
 
 	if (error > space->tolerance / 5 || indicator > space->tolerance / 5)
-		c->ratio[c->count++ % BP_FE_MEMORY] = fmin(error / indicator, 1e6);
+		c->ratio[c->count++ % BP_FE_MEMORY] =
+			fmin(error_ratio(kind, indicator, error, space->tolerance), 1e6);
 	for (size_t i = 0; i < BP_FE_MEMORY; i++)
 		largest = fmax(largest, c->ratio[i]);
 	c->gain = fmax(safety * largest, (c->count < LEAST_RATIOS ? first_gain : least_gain)[kind]);

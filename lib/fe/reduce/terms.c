@@ -15,6 +15,7 @@ enum { MOST_LENGTH = BP_FE_MAX_DOFS * (BP_FE_MAX_DOFS + 1) };
 /* The error allowed in a signature, as a part of the tolerance; less where a term comes free with
  * a full solution. */
 static const double allowance = 0.5, allowance_in_lesson = 0.25;
+static const double no_weight = 0.1; /* likewise, for a term to be left out of a row */
 
 static void add_geometric(const struct bp_fe_kin_terms *kin, const struct bp_fe_element *element,
 			  double scale, double *signature)
@@ -61,7 +62,7 @@ static double fit(struct bp_fe_trial *trial, size_t index, double *rest)
 	double least = find_signature(trial, index, rest), *weight = trial->weight[index];
 	int length = (int)kin->length;
 
-	trial->negligible[index] = allowance_in_lesson * trial->space->tolerance * least;
+	trial->negligible[index] = no_weight * trial->space->tolerance * least;
 
 	for (size_t t = 0; t < kin->terms; t++) {
 		weight[t] = cblas_ddot(length, kin->term[t].signature, 1, rest, 1);
