@@ -114,6 +114,8 @@ static int fit_compression(struct bp_mazars *law, struct bp_error *e)
 	const double secant = law->fc / POPOVICS_PEAK, n = law->E / (law->E - secant);
 	struct fit fit;
 
+	if (!(law->E > secant) && bp_mazars_unit_warning(law))
+		return bp_fail(e, "%s", bp_mazars_unit_warning(law));
 	if (!(law->E > secant))
 		return bp_fail(
 			e, "Ac and Bc cannot be calibrated: E = %g must exceed fc/%g = %g (in MPa)",

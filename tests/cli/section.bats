@@ -87,6 +87,19 @@ design_section() {
 	grep -q 'MPa' err
 }
 
+@test "with At = 1, light steel gives the capacity of a section that takes no tension" {
+	cat >beam.model <<-'END'
+		material c mazars fc=30 At=1
+		material s plastic E=200000 fy=500
+		section beam frame material=c b=250 h=450
+		layer beam material=s y=-185 area=512
+	END
+	bp-section --once beam.model >out
+	near "$(cell capacity <out)" 100590933 0.01 # As fy (d - As fy / (2 b fc))
+	sed 's/fc=30/fc=30e6/' beam.model >pascal.model
+	fails 1 'fc does not look like MPa' bp-section --once pascal.model
+}
+
 @test "mistakes in a section are named" {
 	design_section
 	sed 's/^layer beam/layer baem/' design.model >bad.model
