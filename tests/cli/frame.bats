@@ -100,6 +100,31 @@ section beam frame material=m area=100 inertia=1'
 	is 'V[1]' 0
 }
 
+@test "one element gives the moment and stress that peak between its nodes" {
+	line 8 1 >a.model <<-END
+		$ELASTIC section-modulus=4
+		fix 1 ux uy rz
+		fix 2 uy
+		line-load beam fy=-2
+		load 2 fx=-100
+		analysis static
+		output sagging = moment_max(beam)
+		output hogging = moment_min(beam)
+		output s = stress(beam)
+	END
+	solve a.model
+	is sagging 9 # 9 q L^2 / 128
+	is hogging -16
+	is s -5
+	# Pinned, and a T of area 4 and inertia 37/12 whose axis is 7/4 above its bottom.
+	sed 's/ rz//; s/fx=-100/fx=4/; s/area=.*/b=1 h=3 top-width=2 top-depth=1/' a.model >b.model
+	solve b.model
+	is sagging 16
+	is s 10.08108108108
+	sed 's/section-modulus=4//' a.model >c.model
+	fails 1 'needs section-modulus=' bp-fe --once c.model
+}
+
 @test "columns buckle at Euler's loads, also when the pins are hinges" {
 	line 10 8 >a.model <<-END
 		$ELASTIC

@@ -9,6 +9,7 @@
 
 enum { AXIAL, SHEAR, MOMENT, END_FORCES };
 enum { DAMAGE, STRAIN_MIN, STRAIN_MAX, BAR_STRAIN, STIRRUP_STRAIN, EXTREMES };
+enum { LEAST, GREATEST };
 
 /* An element in one state. */
 struct member {
@@ -138,6 +139,87 @@ static void middle_field(const struct bp_fe_state *state, const struct bp_fe_ele
 	*out = (ends[0] + ends[1]) / 2;
 }
 
+/* The least and the greatest of the parabola from `start` to `end` that lies `bulge` above their
+ * mean halfway. */
+static void parabola_range(double start, double end, double bulge, double range[2])
+{
+	const double rise = end - start;
+	const double vertex = fabs(rise) < 4 * fabs(bulge)
+				      ? (start + end) / 2 + bulge + rise * rise / (16 * bulge)
+				      : start;
+
+	range[LEAST] = fmin(vertex, fmin(start, end));
+	range[GREATEST] = fmax(vertex, fmax(start, end));
+}
+
+/* The moment that the element's own load adds halfway: q L^2 / 8, as q L is the fall in shear. */
+static double span_moment(const struct bp_fe_element *element, const double shear[2])
+{
+	return (shear[0] - shear[1]) * bp_frame_beam(element, false).length / 8;
+}
+
+static void moment_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			 int variant, double *out)
+{
+	double force[END_FORCES][2], range[2];
+
+	end_forces(state, element, force);
+	parabola_range(force[MOMENT][0], force[MOMENT][1], span_moment(element, force[SHEAR]),
+		       range);
+	*out = range[variant];
+}
+
+/* Why the forces do not give the section's stresses; NULL if they do. */
+static const char *stress_obstacle(const struct bp_frame_spec *spec)
+{
+	if (spec->body != BP_LAW_ELASTIC || spec->layers > 0)
+		return "is not of one elastic material; use its strains, or --table fibres=FILE";
+	if (spec->parts == 0 && !spec->section->setting[BP_FRAME_MODULUS].given)
+		return "needs section-modulus=";
+	return NULL;
+}
+
+static const struct bp_frame_spec *spec_of(const struct bp_fe_element *element)
+{
+	return &((const struct bp_frame_data *)element->section->data)->spec;
+}
+
+/* The stress at the top and at the bottom under a unit moment. */
+static void face_stresses(const struct bp_fe_element *element, double face[2])
+{
+	const struct bp_section *s = &bp_frame_fibres(element)->section;
+
+	if (s->parts > 0) {
+		face[0] = -s->top / s->inertia;
+		face[1] = -s->bottom / s->inertia;
+	} else {
+		face[1] = 1 / bp_frame_get(spec_of(element), element, BP_FRAME_MODULUS);
+		face[0] = -face[1];
+	}
+}
+
+static void stress_field(const struct bp_fe_state *state, const struct bp_fe_element *element,
+			 int variant, double *out)
+{
+	const double area = bp_frame_fibres(element)->section.area;
+	double force[END_FORCES][2], face[2], range[2];
+
+	(void)variant;
+	*out = NAN;
+	if (stress_obstacle(spec_of(element)))
+		return;
+	face_stresses(element, face);
+	end_forces(state, element, force);
+	for (size_t i = 0; i < 2; i++) {
+		parabola_range(force[AXIAL][0] / area + face[i] * force[MOMENT][0],
+			       force[AXIAL][1] / area + face[i] * force[MOMENT][1],
+			       face[i] * span_moment(element, force[SHEAR]), range);
+		for (size_t j = 0; j < 2; j++)
+			if (isnan(*out) || fabs(range[j]) > fabs(*out))
+				*out = range[j];
+	}
+}
+
 const struct bp_fe_field_kind bp_frame_fields[] = {
 	{ "axial", 2, AXIAL, end_field },
 	{ "shear", 2, SHEAR, end_field },
@@ -148,6 +230,9 @@ const struct bp_fe_field_kind bp_frame_fields[] = {
 	{ "strain_max", 1, STRAIN_MAX, extreme_field },
 	{ "bar_strain", 1, BAR_STRAIN, extreme_field },
 	{ "stirrup_strain", 1, STIRRUP_STRAIN, extreme_field },
+	{ "moment_min", 1, LEAST, moment_field },
+	{ "moment_max", 1, GREATEST, moment_field },
+	{ "stress", 1, 0, stress_field },
 	{ NULL },
 };
 
@@ -159,6 +244,22 @@ static int bind_field(struct bp_fe_model *model, struct bp_fe_probe *probe, stru
 
 	if (found > 0)
 		probe->width = probe->count * bp_frame_fields[probe->kind->variant].width;
+	return found;
+}
+
+static int bind_stress(struct bp_fe_model *model, struct bp_fe_probe *probe, struct bp_error *e)
+{
+	const int found = bind_field(model, probe, e);
+
+	for (size_t i = 0; found > 0 && i < probe->count; i++) {
+		struct bp_fe_element element;
+		const char *obstacle;
+
+		bp_fe_model_element(model, probe->item[i], &element);
+		if ((obstacle = stress_obstacle(spec_of(&element))))
+			return bp_fail(e, "the section at %s %s", element.section->statement->where,
+				       obstacle);
+	}
 	return found;
 }
 
@@ -188,6 +289,9 @@ const struct bp_fe_probe_kind bp_frame_probes[] = {
 	{ "strain_max", 6, bind_field, evaluate_field },
 	{ "bar_strain", 7, bind_field, evaluate_field },
 	{ "stirrup_strain", 8, bind_field, evaluate_field },
+	{ "moment_min", 9, bind_field, evaluate_field },
+	{ "moment_max", 10, bind_field, evaluate_field },
+	{ "stress", 11, bind_stress, evaluate_field },
 	{ NULL },
 };
 

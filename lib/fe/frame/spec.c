@@ -20,6 +20,7 @@ const struct bp_fe_key bp_frame_keys[] = {
 	[BP_FRAME_BOTTOM_DEPTH] = { "bottom-depth", .range = BP_FE_POSITIVE },
 	[BP_FRAME_AREA] = { "area", .range = BP_FE_POSITIVE },
 	[BP_FRAME_INERTIA] = { "inertia", .range = BP_FE_POSITIVE },
+	[BP_FRAME_MODULUS] = { "section-modulus", .range = BP_FE_POSITIVE },
 	[BP_FRAME_SHEAR] = { "shear", BP_FE_CHOICE, .choices = shear_models },
 	[BP_FRAME_SHEAR_FACTOR] = { "shear-factor", .range = BP_FE_POSITIVE, .fallback = 5.0 / 6 },
 	[BP_FRAME_KS] = { "ks", .range = BP_FE_POSITIVE },
@@ -151,6 +152,9 @@ static int check_outline(struct bp_frame_spec *spec, struct bp_error *e)
 		return -1;
 	if (web == general || (general && top + bottom > 0))
 		return bp_fail(e, "give either b= and h=, or area= and inertia=");
+	if (web && s->setting[BP_FRAME_MODULUS].given)
+		return bp_fail(e,
+			       "section-modulus= goes with area= and inertia=; b= and h= imply it");
 	if (general && (spec->body != BP_LAW_ELASTIC || spec->layers > 0))
 		return bp_fail(e,
 			       "area= and inertia= serve only an elastic section without layers; "
