@@ -172,17 +172,33 @@ static double first_step(const struct path *path)
 			     : FIRST_STRAIN;
 }
 
+/* Without bars, a crack may open for ever and no strain meet its limit. The path then ends where
+ * it has lost nine tenths of its peak. Returns how many steps that leaves. */
+static int end_after_peak(const struct path *path, const struct bp_section_state *step, int steps,
+			  struct bp_error *e)
+{
+	int peak = 0;
+
+	for (int i = 1; i < steps; i++)
+		if (height(path, &step[i]) > height(path, &step[peak]))
+			peak = i;
+	for (int i = peak + 1; peak > 0 && i < steps; i++)
+		if (height(path, &step[i]) < 0.1 * height(path, &step[peak]))
+			return i + 1;
+	return bp_fail(e, "the section reaches neither a strain limit nor a peak");
+}
+
 /* Fills `step` from the start to the first limit, and returns how many there are. */
 static int march(struct path *path, struct bp_section_state step[MAX_STEPS], struct bp_error *e)
 {
 	const struct bp_section *s = path->section;
 	double t = first_step(path);
+	int n;
 
 	step[0] = state_at(path, 0);
 	if (past_limit(s, &step[0]) > 0)
 		return bp_fail(e, "the section cannot carry an axial force of %g", path->axial);
-	for (int n = 1; n < MAX_STEPS && t < first_step(path) * LARGEST_STRAIN / FIRST_STRAIN;
-	     n++) {
+	for (n = 1; n < MAX_STEPS && t < first_step(path) * LARGEST_STRAIN / FIRST_STRAIN; n++) {
 		path->from = step[n - 1];
 		step[n] = state_at(path, t);
 		if (past_limit(s, &step[n]) >= 0) {
@@ -191,7 +207,7 @@ static int march(struct path *path, struct bp_section_state step[MAX_STEPS], str
 		}
 		t *= GROWTH;
 	}
-	return bp_fail(e, "the section reaches no strain limit");
+	return end_after_peak(path, step, n, e);
 }
 
 /* Whether the path is still rising as it comes to its last state. */

@@ -100,6 +100,17 @@ design_section() {
 	fails 1 'fc does not look like MPa' bp-section --once pascal.model
 }
 
+@test "a section without bars that cracks through has its peak as capacity" {
+	# So brittle that the peak is the cracking moment, E ed0 b h^2 / 6.
+	cat >plain.model <<-'END'
+		material c mazars fc=30 E=30000 ed0=1e-4 At=1 Bt=1e7
+		section beam frame material=c b=200 h=500
+	END
+	bp-section --once plain.model --interaction nm.tsv >out
+	near "$(cell capacity <out)" 25e6 0.002
+	same "$(cell cause <out)" peak
+}
+
 @test "mistakes in a section are named" {
 	design_section
 	sed 's/^layer beam/layer baem/' design.model >bad.model
