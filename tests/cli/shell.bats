@@ -312,7 +312,7 @@ patch8() {
 	refused "stack skin is empty" "$steel stack=skin"
 	refused 'no shell section uses the stack skim' "$steel stack=skin\nply skin material=m thickness=1\nply skim material=m thickness=1"
 	refused 'needs the strength Xt=' "$steel material=m thickness=1\noutput r = tsai_wu"
-	refused 'density' "$steel material=m thickness=1\nself-weight gz=-1" 0
+	refused 'density' "$steel material=m thickness=1\nself-weight gz=-1"
 	refused 'positive definite' 'material m orthotropic E1=1 E2=10 nu12=0.4 G12=1 G23=1\nsection plate shell material=m thickness=1' 0
 }
 

@@ -89,9 +89,6 @@ static void apply_weight(const struct bp_fe_element *element, size_t edge, amoun
 		const double t = wall->ply[k].thickness;
 		const double own = density ? t * bp_fe_get(element, density->value[0]) : NAN;
 
-		if (!density)
-			bp_fe_warn(element->section,
-				   "self-weight needs density= in each of its materials");
 		mass += own;
 		first_moment += own * (z + t / 2);
 		z += t;
