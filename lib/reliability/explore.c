@@ -19,7 +19,7 @@ enum {
 	MOST_DESIGN_POINTS = 200,
 	WALKERS = 40,
 	MOST_PATCHES = 8,
-	MOST_FOR_CHAINS = 8, /* variables among which chains alone find their way in */
+	MOST_FOR_CHAINS = 16, /* variables among which short chains locate a region */
 };
 
 static const double widest = 8;       /* standard deviations of the widened law */
@@ -123,7 +123,7 @@ static bool thin_from(struct explorer *x, const double *start)
 {
 	const size_t d = x->s->d;
 	double *u = bp_copy(start, d, sizeof *u);
-	const bool found = d > MOST_FOR_CHAINS && bp_search_thin(&x->search, u) &&
+	const bool found = bp_search_thin(&x->search, u) &&
 			   bp_point_norm(d, u) < fmin(x->nearest, x->beta) + 1 &&
 			   is_new_point(x, u);
 
@@ -231,7 +231,7 @@ static void walk_inwards(struct explorer *x)
 	const int steps = 24 + (int)(10 * log((double)d));
 
 	walk(x, &walkers, steps, 3, 4);
-	for (size_t i = 0; i < walkers.count && d > 2 * MOST_FOR_CHAINS; i++)
+	for (size_t i = 0; i < walkers.count && d > MOST_FOR_CHAINS; i++)
 		if (depth(x, bp_cloud_point(&walkers, i)) <= behind)
 			bp_cloud_add(&strays, bp_cloud_point(&walkers, i), walkers.value[i]);
 	if (strays.count > 0)

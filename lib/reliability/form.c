@@ -190,6 +190,8 @@ static bool settle(struct hunt *h, struct bp_tangent *t, bool *corner)
 		return true;
 	*corner = true;
 	bp_point_copy(s->d, t->u, s->local.u);
+	bp_search_thin(s, t->u); /* for the nearer witnesses that it leaves */
+	bp_point_copy(s->d, t->u, s->local.u);
 	return worth_evolving(h) && bp_search_evolve(s, t);
 }
 

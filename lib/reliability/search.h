@@ -74,7 +74,7 @@ bool bp_search_adapt_step(struct bp_search *s, const struct bp_tangent *t,
 bool bp_search_corner(struct bp_search *s, struct bp_tangent *t); /* corner.c */
 
 /* Moves u, which fails or is undefined, towards the origin along the axes while it still does.
- * False if more than a few variables are needed for that. */
+ * False if more than a few variables are needed for that, or if there are only a few in all. */
 bool bp_search_thin(struct bp_search *s, double *u); /* thin.c */
 
 /* Needs no gradient, but a start at which g <= 0. */

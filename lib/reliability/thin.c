@@ -5,7 +5,7 @@
 #include "reliability/point.h"
 #include "reliability/search.h"
 
-enum { MOST_GROUPS = 6, BISECTIONS = 6 };
+enum { FEW_VARIABLES = 8, MOST_GROUPS = 6, BISECTIONS = 6 };
 
 /* Sets a group of variables to their medians, unless the point would then be safe. Returns whether
  * the group is needed. */
@@ -42,6 +42,8 @@ static void draw_in(struct bp_search *s, double *u, size_t j)
 
 bool bp_search_thin(struct bp_search *s, double *u)
 {
+	if (s->d <= FEW_VARIABLES)
+		return false;
 	for (size_t size = s->d; size > 1;) {
 		size = (size + 1) / 2;
 		for (size_t first = 0, needed = 0; first < s->d; first += size) {
