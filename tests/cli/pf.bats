@@ -134,3 +134,8 @@ holds() {
 @test "--prefix settles a clash with a column of --by" {
 	same "$(printf 'beta,g\n3,-1\n3,1\n' | bp-pf --by beta --prefix mc_ | cell mc_pf)" 0.5
 }
+
+@test "a margin given as a condition is refused" {
+	normals -n 10 >s.bps
+	fails 1 'it takes a condition' bp-pf -g x --given 'y + 3' s.bps
+}
