@@ -429,7 +429,9 @@ static struct bp_expr *compile_one(const char *text, const struct bp_scope *scop
 	if (only_number && value.kind == BP_SYMBOL_WORD)
 		bp_graph_fail(&p.graph, "a number is needed, but this is a word");
 	if (only_number && value.width > 1)
-		bp_graph_fail(&p.graph, "one number is needed, but this is a vector of %zu",
+		bp_graph_fail(&p.graph,
+			      "one number is needed, but this is a vector of %zu; take an element, "
+			      "or min() or max()",
 			      value.width);
 	return finish(&p, 1, &value, NULL);
 }

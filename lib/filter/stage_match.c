@@ -193,8 +193,8 @@ static int compare_places(const void *first, const void *second)
 {
 	const struct place *a = first, *b = second;
 
-	for (const struct sort_key *k = a->sorter->key; k < a->sorter->key + a->sorter->nkeys;
-	     k++) {
+	for (size_t i = 0; i < a->sorter->nkeys; i++) {
+		const struct sort_key *k = &a->sorter->key[i];
 		const double *column = a->sorter->held->rows.slot[k->slot];
 		const double x = column[a->row], y = column[b->row];
 		const int order =

@@ -115,7 +115,9 @@ static int take_median(struct bp_recipe *r, struct bp_line *line, const struct b
 /* The nearest name would be the wrong advice for these. */
 static int check_unknown_keys(const struct bp_line *line, struct bp_error *e)
 {
-	for (const struct bp_key *key = line->key; key < line->key + line->nkeys; key++) {
+	for (size_t k = 0; k < line->nkeys; k++) {
+		const struct bp_key *key = &line->key[k];
+
 		if (bp_same_keyword(key->name, "min-of"))
 			return bp_line_fail(line, e,
 					    "there is no min-of; declare a vector with count=, and "

@@ -70,7 +70,10 @@ static int evaluate(struct bp_count_stream *s, const struct bp_block *rows, stru
 	/* A margin, as -g takes, would hold at every row. */
 	for (size_t i = 0; s->expr[GIVEN] && i < n; i++)
 		if (s->value[GIVEN][i] < 0 || s->value[GIVEN][i] > floor(s->value[GIVEN][i]))
-			return bp_fail(e, "--given is %g at row %zu; it takes a condition, such as 'R > 3'", s->value[GIVEN][i], s->rows + i + 1);
+			return bp_fail(
+				e,
+				"--given is %g at row %zu; it takes a condition, such as 'R > 3'",
+				s->value[GIVEN][i], s->rows + i + 1);
 	s->rows += n;
 	return 0;
 }

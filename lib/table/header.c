@@ -11,6 +11,8 @@ struct bp_header *bp_header_new(void)
 {
 	struct bp_header *header = bp_alloc(1, sizeof *header);
 
+	/* Never NULL, so that column + ncolumns is defined. */
+	header->column = bp_grow(NULL, 0, sizeof *header->column);
 	header->index = bp_map_new();
 	return header;
 }
