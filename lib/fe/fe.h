@@ -26,7 +26,7 @@ void bp_fe_row_free(struct bp_fe_row *row); /* NULL is allowed */
 enum bp_fe_status {
 	BP_FE_SOLVED = 0,
 	BP_FE_ROW_FAILED = -1,  /* the outputs that have no answer are NaN */
-	BP_FE_MODEL_FAILED = -2 /* no row can succeed: the model is a mechanism */
+	BP_FE_MODEL_FAILED = -2 /* no row can succeed: a mechanism, or a fault of no column */
 };
 
 /* Fills model->output_slots numbers from one row of the input. They do not depend on which rows

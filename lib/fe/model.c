@@ -41,6 +41,10 @@ struct bp_fe_model *bp_fe_model_new(const char *path, const struct bp_header *in
 	model->slots = input->nslots + 3;
 	model->material_names = bp_map_new();
 	model->set_names = bp_map_new();
+	/* These are walked by pointer, also while empty. */
+	model->formula = bp_grow(NULL, 0, sizeof *model->formula);
+	model->load = bp_grow(NULL, 0, sizeof *model->load);
+	model->output = bp_grow(NULL, 0, sizeof *model->output);
 	model->dimension = 2;
 	model->limits = BP_FE_FIRST_USER;
 	bp_fe_constant(model, 0); /* so that a zeroed bp_fe_value reads as 0 */

@@ -312,6 +312,19 @@ bool bp_fe_is_balanced(const struct bp_fe_newton *n, double square, double load)
 	return square <= tolerance * tolerance * fmax(load, n->reference);
 }
 
+/* The square of a residual that rounding of the displacements could explain, generously. */
+static double rounding(const struct bp_fe_newton *n, const double *u)
+{
+	double square = 0;
+
+	for (size_t i = 0; i < n->model->equations; i++) {
+		double force = 1e-13 * n->row->diagonal[i] * u[i];
+
+		square += n->model->rotation[i] ? 0 : force * force;
+	}
+	return square;
+}
+
 /* Leaves the tangent at the equilibrium assembled. */
 static bool iterate(struct bp_fe_newton *n, const struct bp_fe_point *from, struct bp_fe_point *to,
 		    enum bp_fe_constraint constraint, size_t iterations, int halvings, double *load)
@@ -329,6 +342,9 @@ static bool iterate(struct bp_fe_newton *n, const struct bp_fe_point *from, stru
 		change = bp_fe_find_correction(n, from, constraint);
 		bp_fe_move(n, to, change, 1);
 		square = bp_fe_assemble_point(n, from, to, 0, load);
+		/* Near a singular point rounding keeps the corrections up after the residual ends. */
+		if (square > before / 100 && square <= 1e-18 * *load && square <= rounding(n, to->u))
+			return true;
 		/* In a stiff model rounding keeps the residual up after the corrections end. */
 		if (iteration > 0 && square > before / 4 && square <= 1e-10 * *load &&
 		    bp_fe_dot(n, n->change, n->change) <=

@@ -34,7 +34,7 @@ enum bp_fe_range { BP_FE_ANY, BP_FE_POSITIVE, BP_FE_NOT_NEGATIVE };
 
 enum bp_fe_key_type {
 	BP_FE_NUMBER,   /* value[0] */
-	BP_FE_VECTOR,   /* value[0..2], from a list of two or three; the third defaults to 0 */
+	BP_FE_VECTOR,   /* value[0..2], from a list of three */
 	BP_FE_CONSTANT, /* number: the same on all rows, and known once the file is read */
 	BP_FE_CHOICE,   /* choice: the place of the word in `choices`; 0 if absent */
 	BP_FE_MATERIAL, /* material */
@@ -56,7 +56,7 @@ struct bp_fe_setting {
 	bool given;
 	const char *text; /* as written, or NULL */
 	struct bp_fe_value value[3];
-	size_t length; /* of a vector, as written */
+	
 	double number;
 	int choice;
 	const struct bp_fe_statement *material;

@@ -36,6 +36,7 @@ refused() {
 	refused 'already an analysis' 'analysis path'
 	refused 'analysis path' 'output c = limit_factor'
 	refused 'nothing that takes a line-load' 'line-load 3 fy=1'
+	refused 'element 1' 'map x=0*x y=0*y'
 	refused 'density' 'self-weight gy=-1'
 }
 

@@ -308,12 +308,12 @@ patch8() {
 	}
 	steel='material m elastic E=1 nu=0.3\nsection plate shell'
 	refused 'either material= and thickness=, or stack=' "$steel material=m"
-	refused 'normal to the shell' "$steel material=m thickness=1 axis=0,0,1" 0
+	refused 'normal to the shell' "$steel material=m thickness=1 axis=0,0,1"
 	refused "stack skin is empty" "$steel stack=skin"
 	refused 'no shell section uses the stack skim' "$steel stack=skin\nply skin material=m thickness=1\nply skim material=m thickness=1"
 	refused 'needs the strength Xt=' "$steel material=m thickness=1\noutput r = tsai_wu"
 	refused 'density' "$steel material=m thickness=1\nself-weight gz=-1"
-	refused 'positive definite' 'material m orthotropic E1=1 E2=10 nu12=0.4 G12=1 G23=1\nsection plate shell material=m thickness=1' 0
+	refused 'positive definite' 'material m orthotropic E1=1 E2=10 nu12=0.4 G12=1 G23=1\nsection plate shell material=m thickness=1'
 }
 
 @test "opposed normals are reported where they matter" {
