@@ -342,8 +342,10 @@ static bool iterate(struct bp_fe_newton *n, const struct bp_fe_point *from, stru
 		change = bp_fe_find_correction(n, from, constraint);
 		bp_fe_move(n, to, change, 1);
 		square = bp_fe_assemble_point(n, from, to, 0, load);
-		/* Near a singular point rounding keeps the corrections up after the residual ends. */
-		if (square > before / 100 && square <= 1e-18 * *load && square <= rounding(n, to->u))
+		/* Near a singular point rounding keeps the corrections up after the residual ends.
+		 */
+		if (square > before / 100 && square <= 1e-18 * *load &&
+		    square <= rounding(n, to->u))
 			return true;
 		/* In a stiff model rounding keeps the residual up after the corrections end. */
 		if (iteration > 0 && square > before / 4 && square <= 1e-10 * *load &&

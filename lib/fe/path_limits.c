@@ -131,9 +131,11 @@ static double measure_at(double length, void *context)
 {
 	struct search *s = context;
 	bool smooth = !s->path->newton.model->nonlinear;
+	/* Past a peak the strain may have gathered in one place, which an average would inherit. */
+	bool tangent_first = smooth || s->what == PEAK;
 	double value;
 
-	if (!visit(s, length, smooth) && (smooth || !visit(s, length, true)))
+	if (!visit(s, length, tangent_first) && (smooth || !visit(s, length, !tangent_first)))
 		return NAN;
 	if (s->what >= 0)
 		bp_fe_find_excess(s->path, &s->path->trial);

@@ -207,7 +207,9 @@ int bp_fe_row_begin(struct bp_fe_row *row, const double *input, struct bp_error 
 	row->is_prepared = row->is_factored = false;
 	if ((bp_fe_geometry_varies(model) && place_nodes(row, e) < 0) ||
 	    prepare_elements(row, e) < 0)
-		return model->varies[BP_FE_STIFFNESS] || model->varies[BP_FE_GEOMETRY] ? BP_FE_ROW_FAILED : BP_FE_MODEL_FAILED;
+		return model->varies[BP_FE_STIFFNESS] || model->varies[BP_FE_GEOMETRY]
+			       ? BP_FE_ROW_FAILED
+			       : BP_FE_MODEL_FAILED;
 	row->is_prepared = true;
 	return 0;
 }

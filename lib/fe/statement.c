@@ -79,7 +79,7 @@ static int read_numbers(struct bp_fe_model *model, struct bp_line *line, const c
 	status = bp_line_list(line, setting->text, 3, 3, &items, e);
 	for (size_t i = 0; status >= 0 && i < items.count; i++)
 		status = bp_fe_compile(model, items.item[i], formula, &setting->value[i], e);
-	
+
 	bp_strings_free(&items);
 	return status;
 }

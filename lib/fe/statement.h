@@ -56,7 +56,7 @@ struct bp_fe_setting {
 	bool given;
 	const char *text; /* as written, or NULL */
 	struct bp_fe_value value[3];
-	
+
 	double number;
 	int choice;
 	const struct bp_fe_statement *material;

@@ -15,7 +15,7 @@ def main() -> None:
     harness.limit("A million truss limit loads on one core", one.cpu, "s", 10)
     harness.ratio("Truss limit loads, two cores", two.wall, one.wall, "one core", 1.8)
     harness.limit("Truss limit loads, memory", one.megabytes, "MB", 50)
-    harness.limit("Truss limit loads, memory at ten times the rows", one.megabytes / small.megabytes,
+    harness.limit("The same at ten times the rows", one.megabytes / small.megabytes,
                   "times", 1.5)
     starts = harness.run(f"for i in $(seq 100); do {SOLVE} --once; done > /dev/null", repeat=3)
     harness.limit("bp-fe, start-up and one row", 10 * starts.wall, "ms", 10)
