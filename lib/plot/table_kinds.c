@@ -1,11 +1,11 @@
 /* The figures of tables. */
 #include "plot/data.h"
 
-#define KINDS(X)                                                                                   \
-	X(line)                                                                                    \
-	X(scatter)                                                                                 \
-	X(histogram) X(cdf) X(convergence) X(importance) X(bars) X(beta) X(path) X(samples)        \
-		X(parity)
+/* clang-format off */
+#define KINDS(X) \
+	X(line) X(scatter) X(histogram) X(cdf) X(convergence) X(importance) X(bars) X(beta) \
+	X(path) X(samples) X(parity)
+/* clang-format on */
 
 #define DRAW(name)                                                                                 \
 	static int draw_##name(struct bp_figure *f, const char *file, struct bp_error *e)          \
