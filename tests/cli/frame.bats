@@ -315,6 +315,24 @@ analysis path geometry=linear'
 	done
 }
 
+@test "under a uniform moment, a beam with too little steel peaks where its section does" {
+	line 6000 20 >a.model <<-'END'
+		material c mazars fc=35 At=1
+		material s plastic E=200000 fy=500
+		section beam frame material=c b=200 h=500 stations=3 points=60
+		layer beam material=s y=-200 area=As
+		fix 1 ux uy
+		fix 21 uy
+		load 1 mz=-1
+		load 21 mz=1
+		analysis path geometry=linear
+		output M = limit_factor
+	END
+	printf 'As\n0\n50\n' | bp-fe a.model | bp-section a.model >out
+	near "$(cell M 1 <out)" "$(cell capacity 1 <out)" 0.002
+	near "$(cell M 2 <out)" "$(cell capacity 2 <out)" 0.002
+}
+
 @test "a deep beam fails in shear at its stable peak, not on an unstable branch above it" {
 	bp-mesh beam spans=660,680,680,660 divisions=4 -o deep.msh
 	cp "$BP_ROOT/pipelines/concrete-frame/deep.model" .
