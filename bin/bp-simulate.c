@@ -76,7 +76,7 @@ static const char *read_design(struct bp_args *args)
 static int read_options(struct bp_args *args, struct bp_simulate_options *o)
 {
 	struct bp_error e;
-	const int flags = bp_sampler_flags(o->method = bp_args_text(args, "method", "auto"), &e);
+	const int flags = bp_estimator_flags(o->method = bp_args_text(args, "method", "auto"), &e);
 
 	if (flags < 0)
 		bp_misuse("%s", e.text);

@@ -3,10 +3,11 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "base/cli.h"
 
-enum { CACHE_LINE = 64 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 1 << 21 };
 
 static size_t bytes_of(size_t count, size_t size)
 {
@@ -19,6 +20,13 @@ static void *checked(void *memory, size_t bytes)
 {
 	if (!memory)
 		bp_die("out of memory: %zu more bytes were needed", bytes);
+#ifdef MADV_HUGEPAGE
+	/* First touching a large array in small pages can cost more than the arithmetic on it. */
+	const size_t skipped = -(uintptr_t)memory % HUGE_PAGE;
+
+	if (bytes >= skipped + HUGE_PAGE)
+		madvise((char *)memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
 	return memory;
 }
 
@@ -31,9 +39,11 @@ void *bp_alloc(size_t count, size_t size)
 
 void *bp_alloc_aligned(size_t count, size_t size)
 {
-	const size_t bytes = (bytes_of(count, size) + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+	const size_t needed = bytes_of(count, size);
+	const size_t unit = needed >= HUGE_PAGE / 2 ? HUGE_PAGE : CACHE_LINE;
+	const size_t bytes = (needed + unit - 1) / unit * unit;
 
-	return memset(checked(aligned_alloc(CACHE_LINE, bytes), bytes), 0, bytes);
+	return memset(checked(aligned_alloc(unit, bytes), bytes), 0, needed);
 }
 
 void *bp_resize(void *memory, size_t count, size_t size)

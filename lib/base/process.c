@@ -191,11 +191,6 @@ int bp_process_start(struct bp_process *p, const char *command,
 	return bp_fail(e, "cannot start '%s': %s", command, strerror(error));
 }
 
-void bp_process_close_input(struct bp_process *p)
-{
-	close_once(&p->input);
-}
-
 static bool ends_within(pid_t pid, double seconds)
 {
 	const double deadline = bp_seconds() + seconds;
@@ -237,12 +232,13 @@ int bp_process_run(const char *command, const void *input, size_t length, struct
 		   struct bp_error *e)
 {
 	struct bp_process p;
+	const size_t most = output->length + BP_PROCESS_MAX_OUTPUT;
 	size_t sent = 0;
 
 	if (bp_process_start(&p, command, NULL, e) < 0)
 		return -1;
 	fcntl(p.input, F_SETFL, O_NONBLOCK);
-	while (p.output >= 0) {
+	while (p.output >= 0 && output->length <= most) {
 		if (sent == length)
 			close_once(&p.input);
 		struct pollfd ends[2] = { { p.output, POLLIN, 0 }, { p.input, POLLOUT, 0 } };
@@ -268,6 +264,9 @@ int bp_process_run(const char *command, const void *input, size_t length, struct
 		}
 	}
 	bp_text_add(output, "");
-	bp_process_finish(&p, INFINITY);
+	bp_process_finish(&p, output->length > most ? 0 : INFINITY);
+	if (output->length > most)
+		return bp_fail(e, "it printed more than the limit of %zu bytes",
+			       BP_PROCESS_MAX_OUTPUT);
 	return p.status;
 }

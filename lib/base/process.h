@@ -12,6 +12,8 @@
 #include "base/error.h"
 #include "base/text.h"
 
+#define BP_PROCESS_MAX_OUTPUT ((size_t)1 << 28)
+
 /* By default the child's standard input and output are pipes and its standard error is ours. */
 struct bp_process_options {
 	const char *folder; /* where it runs */
@@ -29,14 +31,13 @@ struct bp_process {
 int bp_process_start(struct bp_process *p, const char *command,
 		     const struct bp_process_options *options, struct bp_error *e);
 
-void bp_process_close_input(struct bp_process *p);
-
 /* Closes both pipes and waits up to `seconds` (INFINITY is allowed, 0 kills at once), then kills
  * whatever is left of the group. Returns whether the command ended by itself in time. */
 bool bp_process_finish(struct bp_process *p, double seconds);
 
 /* Runs a command to its end, feeding it `input` and appending what it prints to `output`, without
- * deadlock at any size. Returns its status, or -1 if it could not be started. */
+ * deadlock at any size. Returns its status, or -1 if it could not be started or printed too much.
+ */
 int bp_process_run(const char *command, const void *input, size_t length, struct bp_text *output,
 		   struct bp_error *e);
 

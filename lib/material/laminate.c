@@ -44,19 +44,6 @@ const char *bp_laminate_stiffness(struct bp_laminate *laminate, size_t count,
 	return NULL;
 }
 
-void bp_laminate_shear_stiffness(size_t count, const struct bp_ply *plies, double shear[2][2])
-{
-	shear[0][0] = shear[0][1] = shear[1][0] = shear[1][1] = 0;
-	for (size_t k = 0; k < count; k++) {
-		double own[2][2];
-
-		bp_ply_shear_stiffness(&plies[k], own);
-		for (int i = 0; i < 2; i++)
-			for (int j = 0; j < 2; j++)
-				shear[i][j] += own[i][j] * plies[k].thickness;
-	}
-}
-
 /* From the 3 x 3 block of the compliance that starts at `first`; `rigidity` is h or h^3/12. */
 static struct bp_laminate_constants constants_of_block(const struct bp_laminate_factor *factor,
 						       int first, double rigidity)

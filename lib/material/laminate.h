@@ -31,9 +31,6 @@ struct bp_laminate_constants {
 const char *bp_laminate_stiffness(struct bp_laminate *laminate, size_t count,
 				  const struct bp_ply *plies, double offset);
 
-/* Transverse shear stiffness, ordered (xz, yz), without a shear correction factor. */
-void bp_laminate_shear_stiffness(size_t count, const struct bp_ply *plies, double shear[2][2]);
-
 void bp_laminate_constants(const struct bp_laminate_factor *factor, double thickness,
 			   struct bp_laminate_constants *membrane,
 			   struct bp_laminate_constants *flexural);

@@ -17,24 +17,24 @@ static double common_share(double cov)
 }
 
 /* With a fixed number of samples, all calls count towards it. */
-void bp_sample_auto(struct bp_sampler *s)
+void bp_sample_auto(struct bp_estimator *s)
 {
 	const bool fixed = s->options.samples && s->options.samples <= s->probe.budget;
 
 	if (fixed)
 		s->probe.budget = s->options.samples;
 
-	const bool roomy = bp_sampler_calls_left(s) >= (fixed ? LEAST_FIXED_SAMPLES : LEAST_BUDGET);
+	const bool roomy = bp_estimator_calls_left(s) >= (fixed ? LEAST_FIXED_SAMPLES : LEAST_BUDGET);
 
 	if (bp_sample_if_common(s, roomy ? common_share(s->options.cov) : 0) || s->probe.broken)
 		return;
 
-	const uint64_t budget = bp_sampler_hold_back(s);
+	const uint64_t budget = bp_estimator_hold_back(s);
 	struct bp_mixture m = bp_explore(s);
 
-	bp_sampler_release(s, budget);
+	bp_estimator_release(s, budget);
 	if (fixed)
-		s->options.samples = bp_sampler_calls_left(s);
+		s->options.samples = bp_estimator_calls_left(s);
 	if (m.count == 0) {
 		bp_sample_blindly(s);
 	} else {

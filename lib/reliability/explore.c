@@ -27,7 +27,7 @@ static const double irrelevant = 3.5; /* how far beyond the nearest design point
 static const double behind = 0.85;    /* the depth at which a plane explains a failure */
 
 struct explorer {
-	struct bp_sampler *s;
+	struct bp_estimator *s;
 	double beta;             /* a first guess */
 	double width;            /* of the widened law */
 	struct bp_cloud typical; /* failing points that roughly follow the standard law */
@@ -43,7 +43,7 @@ struct explorer {
 /* Draws from the widened law, and widens it further while few points fail. */
 static void scatter(struct explorer *x)
 {
-	struct bp_sampler *s = x->s;
+	struct bp_estimator *s = x->s;
 	const size_t enough = x->hits.count + ENOUGH_HITS;
 	double *points = bp_points_new(SCATTER_SIZE, s->d), g[SCATTER_SIZE];
 
@@ -138,7 +138,7 @@ static bool thin_from(struct explorer *x, const double *start)
 static void search_from_origin(struct explorer *x)
 {
 	const struct bp_system *system = x->s->probe.system;
-	const size_t parts = bp_sampler_parts(x->s);
+	const size_t parts = bp_estimator_parts(x->s);
 
 	if (parts == 0)
 		search_from(x, NULL);
@@ -283,7 +283,7 @@ static struct bp_mixture cover(struct explorer *x)
 	return m;
 }
 
-struct bp_mixture bp_explore(struct bp_sampler *s)
+struct bp_mixture bp_explore(struct bp_estimator *s)
 {
 	const struct bp_cloud empty = { .d = s->d };
 	const struct bp_form_options rough = { .starts = 1, .tolerance = 0.05, .iterations = 8 };

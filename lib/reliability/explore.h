@@ -8,6 +8,6 @@
 #include "reliability/mixture.h"
 
 /* Returns a mixture that covers whatever was found; it has no component if nothing was. */
-struct bp_mixture bp_explore(struct bp_sampler *s);
+struct bp_mixture bp_explore(struct bp_estimator *s);
 
 #endif

@@ -23,7 +23,7 @@ struct history {
 	double size[MOST_ROUNDS + 1];
 };
 
-static void add_terms(struct bp_sampler *s, const struct bp_mixture *m, size_t n,
+static void add_terms(struct bp_estimator *s, const struct bp_mixture *m, size_t n,
 		      struct bp_average *average, struct bp_cloud *failures)
 {
 	double *points = bp_points_new(n, s->d), *g = bp_points_new(n, 1);
@@ -44,15 +44,15 @@ static void add_terms(struct bp_sampler *s, const struct bp_mixture *m, size_t n
 }
 
 /* Samples to the target, or to `limit` points. */
-static struct bp_average estimate(struct bp_sampler *s, const struct bp_mixture *m, uint64_t limit,
+static struct bp_average estimate(struct bp_estimator *s, const struct bp_mixture *m, uint64_t limit,
 				  struct bp_cloud *failures)
 {
 	struct bp_average average = { 0 };
 	size_t n;
 
-	while ((n = bp_sampler_next(s, &average, LEAST_FINAL, bp_sampler_batch(s))) > 0 &&
-	       average.count < limit && bp_sampler_calls_left(s) > 0 && !s->probe.broken)
-		add_terms(s, m, bp_min_size(n, bp_sampler_calls_left(s)), &average, failures);
+	while ((n = bp_estimator_next(s, &average, LEAST_FINAL, bp_estimator_batch(s))) > 0 &&
+	       average.count < limit && bp_estimator_calls_left(s) > 0 && !s->probe.broken)
+		add_terms(s, m, bp_min_size(n, bp_estimator_calls_left(s)), &average, failures);
 	return average;
 }
 
@@ -92,9 +92,9 @@ static struct bp_mixture around_design_points(size_t d, const struct bp_form *fo
 	return m;
 }
 
-void bp_sample_design_points(struct bp_sampler *s)
+void bp_sample_design_points(struct bp_estimator *s)
 {
-	struct bp_form form = bp_sampler_search(s);
+	struct bp_form form = bp_estimator_search(s);
 	struct bp_mixture m = around_design_points(s->d, &form);
 
 	if (form.at_origin <= 0)
@@ -111,7 +111,7 @@ int bp_sample_around(const struct bp_function *f, const struct bp_system *system
 		     const struct bp_form *points, size_t n, struct bp_sampled *result,
 		     struct bp_error *e)
 {
-	struct bp_sampler s = { .probe = bp_probe_of_mode(f, 0, e),
+	struct bp_estimator s = { .probe = bp_probe_of_mode(f, 0, e),
 				.d = f->dimension,
 				.options = { .samples = n },
 				.rng = bp_rng_named(1, "form/check") };
@@ -189,7 +189,7 @@ static void learn(struct bp_mixture *m, const struct bp_cloud *failures)
 }
 
 /* Returns the number of points that the target would take with the mixture that was sampled. */
-static double adapt_once(struct bp_sampler *s, struct bp_mixture *m, struct history *h, size_t n)
+static double adapt_once(struct bp_estimator *s, struct bp_mixture *m, struct history *h, size_t n)
 {
 	const size_t first_new = h->failures.count;
 	struct bp_average average = { 0 };
@@ -206,7 +206,7 @@ static double adapt_once(struct bp_sampler *s, struct bp_mixture *m, struct hist
 }
 
 /* Goes on while a round costs little beside the sampling that it might save. */
-static double adapt(struct bp_sampler *s, struct bp_mixture *m, struct history *h)
+static double adapt(struct bp_estimator *s, struct bp_mixture *m, struct history *h)
 {
 	double size = fmax(800 + 10 * (double)s->d + 30 * (double)m->count,
 			   (double)s->options.level_size);
@@ -223,22 +223,22 @@ static double adapt(struct bp_sampler *s, struct bp_mixture *m, struct history *
 	return needed;
 }
 
-void bp_sample_adaptively(struct bp_sampler *s, struct bp_mixture *m, uint64_t total_calls)
+void bp_sample_adaptively(struct bp_estimator *s, struct bp_mixture *m, uint64_t total_calls)
 {
-	const uint64_t budget = bp_sampler_hold_back(s);
+	const uint64_t budget = bp_estimator_hold_back(s);
 	struct history h = { .failures = { .d = s->d } };
 
 	bp_mixture_prepare(m);
 
 	const double allowance = fmax(5 * adapt(s, m, &h), 10 * LEAST_FINAL);
 
-	bp_sampler_release(s, budget);
+	bp_estimator_release(s, budget);
 	if (total_calls)
 		s->options.samples = total_calls - s->probe.calls;
 	/* An estimate that takes far longer than foretold has met a region that the mixture lacks.
 	 */
 	if (!s->options.samples && allowance * (double)s->d < MOST_KEPT_NUMBERS &&
-	    4 * allowance < (double)bp_sampler_calls_left(s)) {
+	    4 * allowance < (double)bp_estimator_calls_left(s)) {
 		const size_t first_new = h.failures.count;
 		const struct bp_average first = estimate(s, m, (uint64_t)allowance, &h.failures);
 
@@ -255,7 +255,7 @@ void bp_sample_adaptively(struct bp_sampler *s, struct bp_mixture *m, uint64_t t
 }
 
 /* Fits the mixture to the lowest share of its own points, and returns the g that bounds them. */
-static double lower_level(struct bp_sampler *s, struct bp_mixture *m, size_t n)
+static double lower_level(struct bp_estimator *s, struct bp_mixture *m, size_t n)
 {
 	double *points = bp_points_new(n, s->d), *g = bp_points_new(n, 1);
 	struct bp_cloud elite = { .d = s->d };
@@ -286,10 +286,10 @@ static double nearest_mean(const struct bp_mixture *m)
 	return least;
 }
 
-void bp_sample_cross_entropy(struct bp_sampler *s)
+void bp_sample_cross_entropy(struct bp_estimator *s)
 {
 	const size_t n = s->options.level_size ? s->options.level_size : 2000 + 20 * s->d;
-	const uint64_t budget = bp_sampler_hold_back(s);
+	const uint64_t budget = bp_estimator_hold_back(s);
 	struct bp_mixture m = { .d = s->d };
 	double level = INFINITY;
 	size_t levels = 0;
@@ -299,7 +299,7 @@ void bp_sample_cross_entropy(struct bp_sampler *s)
 	for (; level > 0 && levels < MOST_LEVELS && !bp_probe_stopped(&s->probe); levels++)
 		level = lower_level(s, &m, n);
 	bp_mixture_add_safeguard(&m, nearest_mean(&m));
-	bp_sampler_release(s, budget);
+	bp_estimator_release(s, budget);
 	if (level > 0)
 		bp_sample_blindly(s);
 	else if (levels == 1)

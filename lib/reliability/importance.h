@@ -19,6 +19,6 @@ int bp_sample_around(const struct bp_function *f, const struct bp_system *system
 /* Improves the mixture over some rounds, then estimates from fresh points of the last one alone, so
  * that the terms are independent and their scatter gives the error. If `total_calls` is not 0, it
  * samples until the probe has made exactly that many. */
-void bp_sample_adaptively(struct bp_sampler *s, struct bp_mixture *m, uint64_t total_calls);
+void bp_sample_adaptively(struct bp_estimator *s, struct bp_mixture *m, uint64_t total_calls);
 
 #endif

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "numeric/normal.h"
+#include "reliability/estimator.h"
 #include "reliability/point.h"
-#include "reliability/sampler.h"
 
 enum { LEAST_LINES = 200, MOST_REFINEMENTS = 40, MOST_DIRECTIONS = 32 };
 
@@ -31,7 +31,7 @@ struct crossing {
 };
 
 struct scan {
-	struct bp_sampler *s;
+	struct bp_estimator *s;
 	bool radial;              /* t follows the chi law, not the normal one */
 	double first, last, step; /* of the grid; beyond it a line keeps its state */
 	size_t directions;        /* of line sampling: its design points */
@@ -267,29 +267,29 @@ static void add_terms(struct scan *scan, size_t terms, struct bp_average *averag
 
 static void sample(struct scan *scan)
 {
-	struct bp_sampler *s = scan->s;
+	struct bp_estimator *s = scan->s;
 	const size_t cost = scan->per_term * (grid_size(scan) + 8);
 	struct bp_average average = { .at_most_one = scan->radial || scan->directions == 1 };
 	size_t n;
 
-	while ((n = bp_sampler_next(s, &average, LEAST_LINES, bp_sampler_batch(s) / cost + 1)) >
+	while ((n = bp_estimator_next(s, &average, LEAST_LINES, bp_estimator_batch(s) / cost + 1)) >
 		       0 &&
 	       !bp_probe_stopped(&s->probe)) {
 		if (s->estimate.pf == 0 && !s->options.samples && s->probe.calls > s->blind_calls)
 			break;
-		add_terms(scan, bp_min_size(n, bp_sampler_calls_left(s) / cost + 1), &average);
+		add_terms(scan, bp_min_size(n, bp_estimator_calls_left(s) / cost + 1), &average);
 	}
 }
 
 /* A cheap function can afford a grid that sees thin regions. */
-static double grid_step(const struct bp_sampler *s)
+static double grid_step(const struct bp_estimator *s)
 {
 	return s->probe.f->costly ? 0.75 : 0.1;
 }
 
-void bp_sample_lines(struct bp_sampler *s)
+void bp_sample_lines(struct bp_estimator *s)
 {
-	struct bp_form form = bp_sampler_search(s);
+	struct bp_form form = bp_estimator_search(s);
 	struct scan scan = { .s = s, .step = grid_step(s), .point = form.point };
 
 	if (form.count == 0 || bp_Phi(-fabs(form.point[0].beta)) == 0) {
@@ -312,7 +312,7 @@ void bp_sample_lines(struct bp_sampler *s)
 	bp_form_release(&form);
 }
 
-void bp_sample_directions(struct bp_sampler *s)
+void bp_sample_directions(struct bp_estimator *s)
 {
 	const double typical = sqrt((double)s->d);
 

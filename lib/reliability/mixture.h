@@ -6,7 +6,7 @@
 #ifndef BP_RELIABILITY_MIXTURE_H
 #define BP_RELIABILITY_MIXTURE_H
 
-#include "reliability/sampler.h"
+#include "reliability/estimator.h"
 
 enum { BP_MIXTURE_MAX_COMPONENTS = 256, BP_COMPONENT_MAX_AXES = 24 };
 

@@ -6,8 +6,8 @@
 #include "base/threads.h"
 #include "random/design.h"
 #include "reliability/binomial.h"
+#include "reliability/estimator.h"
 #include "reliability/point.h"
-#include "reliability/sampler.h"
 
 enum {
 	REPLICATES = 32,       /* of a stratified design, whose error shows only between them */
@@ -30,7 +30,7 @@ struct worker {
 };
 
 struct counter {
-	struct bp_sampler *s;
+	struct bp_estimator *s;
 	const struct bp_design_method *method;
 	size_t outputs, piece, workers, replicates;
 	struct worker *worker;
@@ -103,7 +103,7 @@ static void collect(struct counter *c, struct worker *w, size_t replicate)
 /* An endless design goes on where it stopped; of any other a new, independent one is made. */
 static void extend(struct counter *c, size_t replicate, uint64_t n)
 {
-	struct bp_sampler *s = c->s;
+	struct bp_estimator *s = c->s;
 	const bool endless = c->method->flags & BP_DESIGN_ENDLESS;
 	const struct bp_design_spec spec = { .method = c->method->name,
 					     .dimension = s->d,
@@ -173,7 +173,7 @@ static struct bp_sampled estimate(const struct counter *c, size_t k)
  * even, to keep pairs together. Stratified designs do best when they double, or come at once. */
 static uint64_t next_round(const struct counter *c, uint64_t done)
 {
-	const struct bp_sampler *s = c->s;
+	const struct bp_estimator *s = c->s;
 	const double ratio = s->estimate.cov / s->options.cov, n = (double)done;
 	double wanted = fmax(FIRST_ROUND, n / 4);
 
@@ -192,20 +192,20 @@ static uint64_t next_round(const struct counter *c, uint64_t done)
 
 static bool run_rounds(struct counter *c, double least_share)
 {
-	struct bp_sampler *s = c->s;
+	struct bp_estimator *s = c->s;
 
 	s->reached = false;
-	for (uint64_t done = 0; !s->reached && bp_sampler_calls_left(s) > 0;) {
+	for (uint64_t done = 0; !s->reached && bp_estimator_calls_left(s) > 0;) {
 		uint64_t n = next_round(c, done);
 
-		if (n > bp_sampler_calls_left(s))
-			n = bp_sampler_calls_left(s);
+		if (n > bp_estimator_calls_left(s))
+			n = bp_estimator_calls_left(s);
 		for (size_t r = 0; r < c->replicates; r++)
 			extend(c, r, n / c->replicates + (r < n % c->replicates));
 		if (s->probe.broken || (done == 0 && estimate(c, 0).pf < least_share))
 			return false;
 		done += n;
-		bp_sampler_report(s, estimate(c, 0));
+		bp_estimator_report(s, estimate(c, 0));
 		s->reached = s->options.samples
 				     ? done == s->options.samples
 				     : done >= FIRST_ROUND && s->estimate.cov <= s->options.cov;
@@ -215,7 +215,7 @@ static bool run_rounds(struct counter *c, double least_share)
 	return true;
 }
 
-bool bp_sample_if_common(struct bp_sampler *s, double share)
+bool bp_sample_if_common(struct bp_estimator *s, double share)
 {
 	const struct bp_function *f = s->probe.f;
 	const char *design = s->options.design ? s->options.design : "random";
@@ -237,7 +237,7 @@ bool bp_sample_if_common(struct bp_sampler *s, double share)
 	c->outputs = 1 + (s->probe.system ? s->probe.system->modes : 0);
 	c->replicates = method->class == BP_DESIGN_STRATIFIED ? REPLICATES : 1;
 	c->workers = f->workers >= bp_threads() ? bp_threads() : 1;
-	c->piece = f->costly ? bp_sampler_batch(s) : bp_max_size(CACHED_NUMBERS / s->d, 256);
+	c->piece = f->costly ? bp_estimator_batch(s) : bp_max_size(CACHED_NUMBERS / s->d, 256);
 	c->piece = c->piece / 64 * 64;
 	c->worker = bp_alloc(c->workers, sizeof *c->worker);
 	for (size_t w = 0; w < c->workers; w++) {
@@ -256,7 +256,7 @@ bool bp_sample_if_common(struct bp_sampler *s, double share)
 	return went_on;
 }
 
-void bp_sample_monte_carlo(struct bp_sampler *s)
+void bp_sample_monte_carlo(struct bp_estimator *s)
 {
 	bp_sample_if_common(s, 0);
 }

@@ -4,11 +4,11 @@
 
 #include "base/alloc.h"
 #include "base/suggest.h"
-#include "reliability/sampler.h"
+#include "reliability/estimator.h"
 
 static const struct sampler_kind {
 	const char *name;
-	void (*run)(struct bp_sampler *s);
+	void (*run)(struct bp_estimator *s);
 	int flags;
 	double most_calls; /* by default, if they are cheap */
 } kinds[] = {
@@ -25,23 +25,23 @@ enum { MOST_COSTLY_CALLS = 1000000, COSTLY_BLIND_CALLS = 10000, BLIND_CALLS = 10
 
 static const struct bp_sampled unknown = { .pf = NAN, .cov = NAN, .pf_hi = 1 };
 
-int bp_sampler_flags(const char *method, struct bp_error *e)
+int bp_estimator_flags(const char *method, struct bp_error *e)
 {
 	const struct sampler_kind *kind = BP_FIND_KIND(kinds, method, "method", e);
 
 	return kind ? kind->flags : -1;
 }
 
-static struct bp_sampler prepare(const struct bp_function *f, const struct sampler_kind *kind,
-				 const struct bp_simulate_options *options, struct bp_error *e)
+static struct bp_estimator prepare(const struct bp_function *f, const struct sampler_kind *kind,
+				   const struct bp_simulate_options *options, struct bp_error *e)
 {
-	struct bp_sampler s = { .probe = bp_probe_of_mode(f, 0, e),
-				.d = f->dimension,
-				.options = *options,
-				.blind_calls = f->costly ? COSTLY_BLIND_CALLS : BLIND_CALLS,
-				.rng = bp_rng_named(options->seed, "simulate/points"),
-				.method = kind->name,
-				.estimate = unknown };
+	struct bp_estimator s = { .probe = bp_probe_of_mode(f, 0, e),
+				  .d = f->dimension,
+				  .options = *options,
+				  .blind_calls = f->costly ? COSTLY_BLIND_CALLS : BLIND_CALLS,
+				  .rng = bp_rng_named(options->seed, "simulate/points"),
+				  .method = kind->name,
+				  .estimate = unknown };
 
 	if (s.options.cov == 0)
 		s.options.cov = 0.05;
@@ -53,7 +53,7 @@ static struct bp_sampler prepare(const struct bp_function *f, const struct sampl
 }
 
 /* Points placed for the system say little about a mode that seldom governs it. */
-static bool needs_own_run(const struct sampler_kind *kind, const struct bp_sampler *system,
+static bool needs_own_run(const struct sampler_kind *kind, const struct bp_estimator *system,
 			  const struct bp_sampled *mode)
 {
 	if (isnan(mode->pf))
@@ -71,11 +71,11 @@ static bool fails_alone(const struct bp_system *system, size_t mode)
 }
 
 /* A mode that is never seen to fail has an upper bound, and that is no fault. */
-static int sample_modes(const struct sampler_kind *kind, const struct bp_sampler *system,
-			const struct bp_sampler *fresh, struct bp_simulation *result)
+static int sample_modes(const struct sampler_kind *kind, const struct bp_estimator *system,
+			const struct bp_estimator *fresh, struct bp_simulation *result)
 {
 	for (size_t k = 0; k < system->probe.system->modes; k++) {
-		struct bp_sampler s = *fresh;
+		struct bp_estimator s = *fresh;
 
 		if (!needs_own_run(kind, system, &result->mode[k]))
 			continue;
@@ -113,8 +113,8 @@ int bp_simulate(const struct bp_function *f, const struct bp_system *system,
 	if (kind->run == bp_sample_auto && options->samples && several && !options->system_only)
 		kind = BP_FIND_KIND(kinds, "mc", "method", e);
 
-	const struct bp_sampler fresh = prepare(f, kind, options, e);
-	struct bp_sampler s = fresh;
+	const struct bp_estimator fresh = prepare(f, kind, options, e);
+	struct bp_estimator s = fresh;
 
 	*result = (struct bp_simulation){ 0 };
 	for (size_t k = 0; k < BP_SYSTEM_MAX_MODES; k++)

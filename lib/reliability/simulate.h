@@ -57,6 +57,6 @@ enum {
 };
 
 /* The flags of the named method, or -1 with a suggestion. */
-int bp_sampler_flags(const char *method, struct bp_error *e);
+int bp_estimator_flags(const char *method, struct bp_error *e);
 
 #endif

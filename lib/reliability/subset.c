@@ -12,7 +12,7 @@ enum { DEFAULT_LEVEL_SIZE = 1000, LEAST_RUNS = 20 };
 
 static const double level_share = 0.1, first_stride = 0.6;
 
-struct bp_cloud bp_subset_population(struct bp_sampler *s, size_t n)
+struct bp_cloud bp_subset_population(struct bp_estimator *s, size_t n)
 {
 	struct bp_cloud population = { s->d, n, bp_points_new(n, s->d), bp_points_new(n, 1) };
 
@@ -21,7 +21,7 @@ struct bp_cloud bp_subset_population(struct bp_sampler *s, size_t n)
 	return population;
 }
 
-void bp_chains_step(struct bp_sampler *s, struct bp_cloud *chains, double threshold, double *stride,
+void bp_chains_step(struct bp_estimator *s, struct bp_cloud *chains, double threshold, double *stride,
 		    bool tune)
 {
 	const size_t d = s->d, n = chains->count;
@@ -60,7 +60,7 @@ static void keep_below(struct bp_cloud *population, double threshold)
 }
 
 /* Grows each point into a chain, all of one length, to make about n in all. */
-static void regrow(struct bp_sampler *s, struct bp_cloud *population, size_t n, double threshold,
+static void regrow(struct bp_estimator *s, struct bp_cloud *population, size_t n, double threshold,
 		   double *stride, bool tune)
 {
 	struct bp_cloud chains = *population;
@@ -101,7 +101,7 @@ static double next_threshold(const struct bp_cloud *population)
 	return below;
 }
 
-bool bp_subset_descend(struct bp_sampler *s, struct bp_cloud *population, struct bp_levels *levels)
+bool bp_subset_descend(struct bp_estimator *s, struct bp_cloud *population, struct bp_levels *levels)
 {
 	const size_t n = population->count;
 	double stride = first_stride;
@@ -126,7 +126,7 @@ bool bp_subset_descend(struct bp_sampler *s, struct bp_cloud *population, struct
 	return false;
 }
 
-static void add_run(struct bp_sampler *s, struct bp_levels *levels, size_t n,
+static void add_run(struct bp_estimator *s, struct bp_levels *levels, size_t n,
 		    struct bp_average *average)
 {
 	struct bp_cloud population = bp_subset_population(s, n);
@@ -153,7 +153,7 @@ static void add_run(struct bp_sampler *s, struct bp_levels *levels, size_t n,
 }
 
 /* A sample is a point of each level; a fixed number of them is shared among the runs. */
-static void average_runs(struct bp_sampler *s, struct bp_levels *levels, size_t size)
+static void average_runs(struct bp_estimator *s, struct bp_levels *levels, size_t size)
 {
 	const uint64_t wanted = s->options.samples;
 	const uint64_t runs = bp_min_size(wanted, bp_max_size(wanted / size, LEAST_RUNS));
@@ -170,23 +170,23 @@ static void average_runs(struct bp_sampler *s, struct bp_levels *levels, size_t 
 		struct bp_sampled estimate = bp_average_estimate(&average);
 
 		estimate.samples = samples += n;
-		bp_sampler_report(s, estimate);
+		bp_estimator_report(s, estimate);
 		s->reached = wanted ? samples == wanted
 				    : average.count >= LEAST_RUNS &&
 					      bp_average_settled(&average, s->options.cov);
 	}
 }
 
-void bp_sample_subsets(struct bp_sampler *s)
+void bp_sample_subsets(struct bp_estimator *s)
 {
 	const size_t size = s->options.level_size ? s->options.level_size : DEFAULT_LEVEL_SIZE;
-	const uint64_t budget = bp_sampler_hold_back(s);
+	const uint64_t budget = bp_estimator_hold_back(s);
 	struct bp_cloud population = bp_subset_population(s, size);
 	struct bp_levels levels;
 	const bool arrived = bp_subset_descend(s, &population, &levels);
 
 	bp_cloud_free(&population);
-	bp_sampler_release(s, budget);
+	bp_estimator_release(s, budget);
 	if (!arrived)
 		bp_sample_blindly(s);
 	else if (levels.count == 1)

@@ -76,6 +76,7 @@ gone() {
 	fails 1 'too many rows' bp-simulate rs.vars -x 'bp-cat --cross two.tsv' -g 'R - S'
 	fails 1 'first line must name' bp-simulate rs.vars -X 'awk -f rs.awk | sed 1d'
 	fails 1 'printed nothing' bp-form rs.vars -X true
+	fails 1 'more than the limit' bp-form rs.vars -X yes
 	fails 1 "model 'echo g; echo oops'" bp-form rs.vars -X 'echo g; echo oops'
 	fails 1 "unknown name 'g'" bp-form rs.vars -x cat
 }

@@ -1,12 +1,12 @@
-/* sampler.h: what the sampling methods share. Each estimates one probability, that of its probe,
+/* estimator.h: what the sampling methods share. Each estimates one probability, that of its probe,
  * and simply returns when the probe stops. */
-#ifndef BP_RELIABILITY_SAMPLER_H
-#define BP_RELIABILITY_SAMPLER_H
+#ifndef BP_RELIABILITY_ESTIMATOR_H
+#define BP_RELIABILITY_ESTIMATOR_H
 
 #include "reliability/average.h"
 #include "reliability/probe.h"
 
-struct bp_sampler {
+struct bp_estimator {
 	struct bp_probe probe;
 	size_t d;
 	struct bp_simulate_options options; /* with the defaults filled in */
@@ -19,48 +19,48 @@ struct bp_sampler {
 	struct bp_sampled *modes; /* if not NULL, Monte Carlo fills in each mode's estimate */
 };
 
-void bp_sample_auto(struct bp_sampler *s);
-void bp_sample_monte_carlo(struct bp_sampler *s);
-void bp_sample_design_points(struct bp_sampler *s);
-void bp_sample_cross_entropy(struct bp_sampler *s);
-void bp_sample_subsets(struct bp_sampler *s);
-void bp_sample_lines(struct bp_sampler *s);
-void bp_sample_directions(struct bp_sampler *s);
+void bp_sample_auto(struct bp_estimator *s);
+void bp_sample_monte_carlo(struct bp_estimator *s);
+void bp_sample_design_points(struct bp_estimator *s);
+void bp_sample_cross_entropy(struct bp_estimator *s);
+void bp_sample_subsets(struct bp_estimator *s);
+void bp_sample_lines(struct bp_estimator *s);
+void bp_sample_directions(struct bp_estimator *s);
 
 /* Monte Carlo, unless less than this share of its first few hundred samples fail. Returns whether
  * it went on. */
-bool bp_sample_if_common(struct bp_sampler *s, double share);
+bool bp_sample_if_common(struct bp_estimator *s, double share);
 
 /* For a method whose preparation met no failure: Monte Carlo can still bound the probability. */
-void bp_sample_blindly(struct bp_sampler *s);
+void bp_sample_blindly(struct bp_estimator *s);
 
-static inline uint64_t bp_sampler_calls_left(const struct bp_sampler *s)
+static inline uint64_t bp_estimator_calls_left(const struct bp_estimator *s)
 {
 	return s->probe.budget - s->probe.calls;
 }
 
 /* Preparation may use only part of the calls that are left. The first returns the whole budget,
  * which the second restores. */
-uint64_t bp_sampler_hold_back(struct bp_sampler *s);
-void bp_sampler_release(struct bp_sampler *s, uint64_t budget);
+uint64_t bp_estimator_hold_back(struct bp_estimator *s);
+void bp_estimator_release(struct bp_estimator *s, uint64_t budget);
 
 /* How many parts of the probe to search one by one, lest the part that governs at the origin hide
  * the others: its cut sets, if it has several but not very many, or else 0. */
-size_t bp_sampler_parts(const struct bp_sampler *s);
+size_t bp_estimator_parts(const struct bp_estimator *s);
 
 /* The design points of the probe; only some, or none, if the search was stopped. */
-struct bp_form bp_sampler_search(struct bp_sampler *s);
+struct bp_form bp_estimator_search(struct bp_estimator *s);
 
 /* Takes it as the estimate so far, and tells the observer. */
-void bp_sampler_report(struct bp_sampler *s, struct bp_sampled estimate);
+void bp_estimator_report(struct bp_estimator *s, struct bp_sampled estimate);
 
 /* Reports the average, and says how many terms to add to it next, at most `most`; 0 when the
  * target is reached, which takes at least `least` terms. */
-size_t bp_sampler_next(struct bp_sampler *s, const struct bp_average *average, size_t least,
-		       size_t most);
+size_t bp_estimator_next(struct bp_estimator *s, const struct bp_average *average, size_t least,
+			 size_t most);
 
 /* The most points to put in one batch. */
-size_t bp_sampler_batch(const struct bp_sampler *s);
+size_t bp_estimator_batch(const struct bp_estimator *s);
 
 /* Points with a number each: g, or a weight. Start from { d }. */
 struct bp_cloud {

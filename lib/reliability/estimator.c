@@ -1,4 +1,4 @@
-#include "reliability/sampler.h"
+#include "reliability/estimator.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <stdlib.h>
@@ -8,39 +8,39 @@
 /* Batches of a model are large, to keep its cores busy; those of a formula fit in the cache. */
 enum { MODEL_NUMBERS = 1 << 19, FORMULA_NUMBERS = 1 << 15, BATCH_POINTS = 16384 };
 
-void bp_sample_blindly(struct bp_sampler *s)
+void bp_sample_blindly(struct bp_estimator *s)
 {
-	if (!s->options.samples && bp_sampler_calls_left(s) > s->blind_calls)
+	if (!s->options.samples && bp_estimator_calls_left(s) > s->blind_calls)
 		s->probe.budget = s->probe.calls + s->blind_calls;
 	bp_sample_monte_carlo(s);
 }
 
-uint64_t bp_sampler_hold_back(struct bp_sampler *s)
+uint64_t bp_estimator_hold_back(struct bp_estimator *s)
 {
 	const uint64_t budget = s->probe.budget;
 
-	s->probe.budget -= bp_sampler_calls_left(s) / 3;
+	s->probe.budget -= bp_estimator_calls_left(s) / 3;
 	return budget;
 }
 
-void bp_sampler_release(struct bp_sampler *s, uint64_t budget)
+void bp_estimator_release(struct bp_estimator *s, uint64_t budget)
 {
 	s->probe.budget = budget;
 	s->probe.spent = false;
 }
 
-size_t bp_sampler_parts(const struct bp_sampler *s)
+size_t bp_estimator_parts(const struct bp_estimator *s)
 {
 	const size_t cuts = s->probe.system ? s->probe.system->cuts : 0;
 
 	return cuts > 1 && cuts <= BP_SYSTEM_MAX_MODES ? cuts : 0;
 }
 
-static void search_parts(struct bp_sampler *s, const struct bp_function *f,
+static void search_parts(struct bp_estimator *s, const struct bp_function *f,
 			 const struct bp_form_options *options, struct bp_form *all)
 {
 	const struct bp_system *system = s->probe.system;
-	const size_t parts = bp_sampler_parts(s);
+	const size_t parts = bp_estimator_parts(s);
 
 	for (size_t c = 0; c < parts; c++) {
 		const struct bp_system alone = bp_cut_set_alone(system, c);
@@ -55,9 +55,9 @@ static void search_parts(struct bp_sampler *s, const struct bp_function *f,
 	}
 }
 
-struct bp_form bp_sampler_search(struct bp_sampler *s)
+struct bp_form bp_estimator_search(struct bp_estimator *s)
 {
-	const uint64_t budget = bp_sampler_hold_back(s);
+	const uint64_t budget = bp_estimator_hold_back(s);
 	const struct bp_function f = bp_probe_function(&s->probe);
 	struct bp_form_options options = s->options.search;
 	struct bp_form form = { 0 };
@@ -70,16 +70,16 @@ struct bp_form bp_sampler_search(struct bp_sampler *s)
 		options.starts = 8;
 	if (options.tolerance == 0)
 		options.tolerance = 1e-3;
-	if (bp_sampler_parts(s) > 0 && (form.at_origin = bp_probe_at(&s->probe, origin)) > 0)
+	if (bp_estimator_parts(s) > 0 && (form.at_origin = bp_probe_at(&s->probe, origin)) > 0)
 		search_parts(s, &f, &options, &form);
 	else
 		bp_form(&f, 0, &options, &form, s->probe.e);
 	free(origin);
-	bp_sampler_release(s, budget);
+	bp_estimator_release(s, budget);
 	return form;
 }
 
-void bp_sampler_report(struct bp_sampler *s, struct bp_sampled estimate)
+void bp_estimator_report(struct bp_estimator *s, struct bp_sampled estimate)
 {
 	s->estimate = estimate;
 	if (s->options.observe && estimate.samples > 0)
@@ -87,12 +87,12 @@ void bp_sampler_report(struct bp_sampler *s, struct bp_sampled estimate)
 }
 
 /* Aims short of the number that the present cov foretells, and never more than doubles. */
-size_t bp_sampler_next(struct bp_sampler *s, const struct bp_average *average, size_t least,
-		       size_t most)
+size_t bp_estimator_next(struct bp_estimator *s, const struct bp_average *average, size_t least,
+			 size_t most)
 {
 	const double n = (double)average->count;
 
-	bp_sampler_report(s, bp_average_estimate(average));
+	bp_estimator_report(s, bp_average_estimate(average));
 	if (s->options.samples) {
 		s->reached = average->count >= s->options.samples;
 		return s->reached ? 0 : bp_min_size(s->options.samples - average->count, most);
@@ -109,7 +109,7 @@ size_t bp_sampler_next(struct bp_sampler *s, const struct bp_average *average, s
 	return bp_min_size((size_t)fmax(wanted, n / 16) + 1, most);
 }
 
-size_t bp_sampler_batch(const struct bp_sampler *s)
+size_t bp_estimator_batch(const struct bp_estimator *s)
 {
 	const size_t numbers = s->probe.f->costly ? MODEL_NUMBERS : FORMULA_NUMBERS;
 
