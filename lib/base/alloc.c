@@ -5,6 +5,10 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "base/cli.h"
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 1 << 21 };
@@ -25,7 +29,8 @@ static void *checked(void *memory, size_t bytes)
 	const size_t skipped = -(uintptr_t)memory % HUGE_PAGE;
 
 	if (bytes >= skipped + HUGE_PAGE)
-		madvise((char *)memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+		madvise((char *)memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE,
+			MADV_HUGEPAGE);
 #endif
 	return memory;
 }
@@ -66,4 +71,20 @@ void *bp_grow(void *array, size_t count, size_t size)
 		array = bp_resize(array, count ? 2 * count : 1, size);
 	memset((char *)array + count * size, 0, size);
 	return array;
+}
+
+void bp_alloc_expect_many(void)
+{
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+	enum { LARGEST_ON_HEAP = 1 << 25, SET_ASIDE = 3 << 25 };
+
+	/* The heap grows once, is marked by bp_resize, and is not given back. */
+	mallopt(M_MMAP_MAX, 0);
+	mallopt(M_TRIM_THRESHOLD, 2 * SET_ASIDE);
+	void *volatile block = bp_resize(NULL, SET_ASIDE, 1);
+
+	free(block);
+	mallopt(M_MMAP_MAX, 1 << 16);
+	mallopt(M_MMAP_THRESHOLD, LARGEST_ON_HEAP);
+#endif
 }

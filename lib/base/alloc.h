@@ -24,6 +24,10 @@ void *bp_copy(const void *memory, size_t count, size_t size) __attribute__((retu
  * The capacity is the next power of two, so it need not be stored. */
 void *bp_grow(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
 
+/* For a tool that builds a large structure from many small blocks: sets aside address space for
+ * them in huge pages, which costs nothing until it is used. */
+void bp_alloc_expect_many(void);
+
 static inline size_t bp_min_size(size_t a, size_t b)
 {
 	return a < b ? a : b;

@@ -11,7 +11,6 @@
 #include "base/alloc.h"
 #include "base/threads.h"
 #include "random/landmarks.h"
-#include "random/pages.h"
 #include "random/spectrum.h"
 
 enum { ROWS_AT_ONCE = 256 };
@@ -51,7 +50,7 @@ static int solve_directly(const struct bp_kl_spec *spec, struct problem *p, stru
 		return -1;
 	kl->terms = kl->stride = s.count;
 	kl->eigenvalue = bp_copy(s.value, s.count, sizeof *s.value);
-	kl->mode = bp_alloc_paged(n * s.count, sizeof *kl->mode);
+	kl->mode = bp_alloc_aligned(n * s.count, sizeof *kl->mode);
 	for (size_t k = 0; k < s.count; k++)
 		s.value[k] = sqrt(s.value[k]);
 	for (size_t i = 0; i < n; i++)

@@ -10,7 +10,6 @@
 #include "base/simd.h"
 #include "base/threads.h"
 #include "numeric/rng.h"
-#include "random/pages.h"
 
 /* Vectors are multiplied BLOCK at a time, by PANEL rows of the matrix at a time. */
 enum { BLOCK = 8, PANEL = 4, SMALL = 300, SHARES = 4, AHEAD = 512 };
@@ -217,7 +216,7 @@ static void grow(struct lanczos *l)
 static void grow_to(struct lanczos *l, size_t size)
 {
 	const size_t capacity = size + BLOCK;
-	double *q = bp_alloc_paged(capacity * l->a->n, sizeof *q);
+	double *q = bp_alloc_aligned(capacity * l->a->n, sizeof *q);
 
 	if (l->q)
 		memcpy(q, l->q, l->size * l->a->n * sizeof *q);
@@ -232,7 +231,7 @@ static void grow_to(struct lanczos *l, size_t size)
 static int ritz_pairs(const struct lanczos *l, struct bp_spectrum *ritz, struct bp_error *e)
 {
 	const size_t m = l->size;
-	double *t = bp_alloc_paged(m * m, sizeof *t);
+	double *t = bp_alloc_aligned(m * m, sizeof *t);
 
 	for (size_t i = 0; i < m; i++) {
 		const size_t j = i / BLOCK, bytes = BLOCK * sizeof *t;
@@ -268,7 +267,7 @@ static void expand(const struct lanczos *l, const struct bp_spectrum *ritz, size
 	const int n = (int)l->a->n, m = (int)l->size;
 
 	*s = (struct bp_spectrum){ count, bp_copy(ritz->value, count, sizeof *s->value),
-				   bp_alloc_paged(count * l->a->n, sizeof *s->vector) };
+				   bp_alloc_aligned(count * l->a->n, sizeof *s->vector) };
 	cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, (int)count, m, 1, l->q, n,
 		    ritz->vector, m, 0, s->vector, n);
 }
@@ -306,7 +305,7 @@ static int by_lanczos(struct matrix *a, double sum, size_t most, struct bp_spect
 		      struct bp_error *e)
 {
 	const size_t padded = a->panels * PANEL;
-	lanes *room = bp_alloc_paged((3 + SHARES) * padded, sizeof *room);
+	lanes *room = bp_alloc_aligned((3 + SHARES) * padded, sizeof *room);
 	struct lanczos l = { .a = a,
 			     .current = room,
 			     .next = room + padded,
@@ -314,7 +313,7 @@ static int by_lanczos(struct matrix *a, double sum, size_t most, struct bp_spect
 			     .rng = bp_rng_named(1, "spectrum/start") };
 
 	a->partial = room + 3 * padded;
-	a->entry = bp_alloc_paged(panel_start(a->panels) + AHEAD, sizeof *a->entry);
+	a->entry = bp_alloc_aligned(panel_start(a->panels) + AHEAD, sizeof *a->entry);
 	bp_parallel_ranges(a->panels, 16, fill_panels, a);
 	bp_rng_normals(&l.rng, 0, a->n * BLOCK, (double *)l.next);
 	make_next_orthonormal(&l);

@@ -24,7 +24,8 @@ void bp_sample_auto(struct bp_estimator *s)
 	if (fixed)
 		s->probe.budget = s->options.samples;
 
-	const bool roomy = bp_estimator_calls_left(s) >= (fixed ? LEAST_FIXED_SAMPLES : LEAST_BUDGET);
+	const bool roomy =
+		bp_estimator_calls_left(s) >= (fixed ? LEAST_FIXED_SAMPLES : LEAST_BUDGET);
 
 	if (bp_sample_if_common(s, roomy ? common_share(s->options.cov) : 0) || s->probe.broken)
 		return;

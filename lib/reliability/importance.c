@@ -44,8 +44,8 @@ static void add_terms(struct bp_estimator *s, const struct bp_mixture *m, size_t
 }
 
 /* Samples to the target, or to `limit` points. */
-static struct bp_average estimate(struct bp_estimator *s, const struct bp_mixture *m, uint64_t limit,
-				  struct bp_cloud *failures)
+static struct bp_average estimate(struct bp_estimator *s, const struct bp_mixture *m,
+				  uint64_t limit, struct bp_cloud *failures)
 {
 	struct bp_average average = { 0 };
 	size_t n;
@@ -112,9 +112,9 @@ int bp_sample_around(const struct bp_function *f, const struct bp_system *system
 		     struct bp_error *e)
 {
 	struct bp_estimator s = { .probe = bp_probe_of_mode(f, 0, e),
-				.d = f->dimension,
-				.options = { .samples = n },
-				.rng = bp_rng_named(1, "form/check") };
+				  .d = f->dimension,
+				  .options = { .samples = n },
+				  .rng = bp_rng_named(1, "form/check") };
 	struct bp_mixture m = around_design_points(s.d, points);
 
 	s.probe.system = system;

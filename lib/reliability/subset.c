@@ -21,8 +21,8 @@ struct bp_cloud bp_subset_population(struct bp_estimator *s, size_t n)
 	return population;
 }
 
-void bp_chains_step(struct bp_estimator *s, struct bp_cloud *chains, double threshold, double *stride,
-		    bool tune)
+void bp_chains_step(struct bp_estimator *s, struct bp_cloud *chains, double threshold,
+		    double *stride, bool tune)
 {
 	const size_t d = s->d, n = chains->count;
 	double *trial = bp_points_new(n, d), *g = bp_points_new(n, 1);
@@ -101,7 +101,8 @@ static double next_threshold(const struct bp_cloud *population)
 	return below;
 }
 
-bool bp_subset_descend(struct bp_estimator *s, struct bp_cloud *population, struct bp_levels *levels)
+bool bp_subset_descend(struct bp_estimator *s, struct bp_cloud *population,
+		       struct bp_levels *levels)
 {
 	const size_t n = population->count;
 	double stride = first_stride;
