@@ -13,7 +13,7 @@ static const struct bp_option options[] = {
 	  true },
 	{ 0, "system", "KIND", "series (default), parallel, or as in 'a & b | c'" },
 	{ 0, "given", "EXPR", "count only the rows where this holds" },
-	{ 'w', "weight", "EXPR", "each row's likelihood ratio" },
+	{ 'w', "weights", "EXPR", "each row's likelihood ratio" },
 	{ 0, "normalize", NULL, "divide by the sum of the weights, not by the number of rows" },
 	{ 0, "by", "COLUMNS", "one result for each value of these columns" },
 	{ 0, "design", "METHOD", "how the rows were sampled, which only binary input records" },
@@ -122,7 +122,7 @@ static struct bp_reader *count_rows(struct bp_args *args, struct bp_count_table 
 	struct bp_error e;
 	struct bp_system *system = read_system(args);
 	struct bp_count_spec spec = { system, bp_args_text(args, "given", NULL),
-				      bp_args_text(args, "weight", NULL) };
+				      bp_args_text(args, "weights", NULL) };
 	const char *trace = bp_args_text(args, "trace", NULL);
 
 	if (args->noperands > 1)
@@ -130,7 +130,7 @@ static struct bp_reader *count_rows(struct bp_args *args, struct bp_count_table 
 	spec.rules.modes = system->modes > 1 ? system->modes : 0;
 	spec.rules.normalised = spec.weight && bp_args_flag(args, "normalize");
 	bp_args_flag(args, "design");
-	bp_args_refuse_unused(args, "without --weight");
+	bp_args_refuse_unused(args, "without --weights");
 
 	struct bp_reader *in = bp_must_have(bp_reader_open(args->operand[0], &args->read, &e), &e);
 	struct bp_scope *scope = bp_scope_of(bp_reader_header(in), args);

@@ -13,7 +13,7 @@
 static const struct bp_option options[] = {
 	{ 't', "template", "FILE:NAME", "write FILE as NAME, with each {{EXPR}} filled in", true },
 	{ 'c', "copy", "FILE[:NAME]", "copy a file or a folder in", true },
-	{ 'y', "result", "NAME", "an output: NAME, NAME=FILE or NAME=FILE:REGEX", true },
+	{ 'y', "response", "NAME", "an output: NAME, NAME=FILE or NAME=FILE:REGEX", true },
 	{ 0, "dakota", NULL, "the command is a Dakota analysis driver" },
 	{ 0, "aprepro", NULL, "the same, with APREPRO parameters" },
 	{ 0, "timeout", "SECONDS", "end a run that takes longer" },
@@ -122,7 +122,7 @@ static void set_up(struct bp_solver *s, struct bp_args *args, struct bp_filter *
 		bp_must(bp_solver_add_template(s, text, bp_filter_scope(filter), &e), &e);
 	for (size_t i = 0; (text = bp_args_each(args, "copy", i)); i++)
 		bp_must(bp_solver_add_copy(s, text, &e), &e);
-	for (size_t i = 0; (text = bp_args_each(args, "result", i)); i++)
+	for (size_t i = 0; (text = bp_args_each(args, "response", i)); i++)
 		if (bp_solver_add_outputs(s, text, &e) < 0)
 			bp_misuse("-y: %s", e.text);
 	bp_must(bp_solver_prepare(s, args->operand[0], &e), &e);
@@ -137,7 +137,7 @@ int main(int argc, char **argv)
 	struct bp_args *args = bp_args_parse(&tool, argc, argv);
 	static struct batch b = { .lock = PTHREAD_MUTEX_INITIALIZER };
 
-	if (!bp_args_flag(args, "result"))
+	if (!bp_args_flag(args, "response"))
 		bp_misuse("name at least one output with -y");
 	b.give_up = bp_args_count(args, "give-up", 5, 0, 1000000000);
 	b.filter = bp_filter_open(args, bp_args_operand(args, 1));

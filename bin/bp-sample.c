@@ -13,7 +13,7 @@
 #include "table/writer.h"
 
 static const struct bp_option options[] = {
-	{ 'n', "rows", "N", "the number of rows (default 1000)" },
+	{ 'n', "samples", "N", "the number of rows (default 1000)" },
 	{ 's', "seed", "SEED", "a whole number (default 1)" },
 	{ 'm', "method", "METHOD",
 	  "random (default), antithetic, lhs, maximin, sobol, halton; or a plan: mean, grid, star, "
@@ -70,11 +70,11 @@ static void read_options(struct job *job, struct bp_args *args)
 	spec->method = m->name;
 	if (m->flags & BP_DESIGN_USES_LEVELS) {
 		spec->levels = bp_args_count(args, "levels", 0, 1, 1000000000);
-		spec->rows = spec->levels ? 0 : bp_args_count(args, "rows", 0, 1, 1000000000);
+		spec->rows = spec->levels ? 0 : bp_args_count(args, "samples", 0, 1, 1000000000);
 		spec->levels = spec->levels || spec->rows ? spec->levels : 5;
 	}
 	if (m->flags & BP_DESIGN_USES_ROWS)
-		spec->rows = bp_args_count(args, "rows", 1000, 1, (uint64_t)1 << 53);
+		spec->rows = bp_args_count(args, "samples", 1000, 1, (uint64_t)1 << 53);
 	if (m->flags & BP_DESIGN_USES_SEED)
 		spec->seed = bp_args_count(args, "seed", 1, 0, UINT64_MAX);
 	if (m->flags & BP_DESIGN_USES_SPREAD)

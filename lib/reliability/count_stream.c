@@ -34,7 +34,7 @@ struct bp_count_stream *bp_count_stream_new(const struct bp_count_spec *spec,
 	for (size_t k = 0; status == 0 && k < spec->system->modes; k++)
 		status = compile(s, k, spec->system->expression[k], "limit state (-g)", scope, e);
 	if (status == 0 && compile(s, GIVEN, spec->given, "--given", scope, e) == 0 &&
-	    compile(s, WEIGHT, spec->weight, "--weight", scope, e) == 0)
+	    compile(s, WEIGHT, spec->weight, "--weights", scope, e) == 0)
 		return s;
 	bp_count_stream_free(s);
 	return NULL;
