@@ -132,6 +132,13 @@ form-fe.tsv: uniform.vars cases.tsv $(UNIFORM_BEAM)
 	bp-form uniform.vars - --starts 1 -x '$(CONSTANTS) | bp-fe beam.model' -g 'scale*q - load*s' | \
 	bp-cat -c load,scale,$(FORM_COLUMNS) -o $@
 
+form-steps.tsv: uniform.vars $(UNIFORM_BEAM)
+	for step in 1e-1 1e-2 1e-3 1e-4 1e-5; do \
+		bp-form -q uniform.vars -D load=2500 --starts 1 --step $$step \
+			-x '$(CONSTANTS) | bp-fe beam.model' -g 'q - load*s' | \
+		bp-calc "step = $$step" | bp-cat -c step,beta,calls || exit; \
+	done | awk 'NR == 1 || NR % 2 == 0' > $@
+
 uniform.bps: uniform.vars $(UNIFORM_BEAM) SAMPLES.setting
 	bp-sample -b -m lhs -n $(SAMPLES) $< | $(CONSTANTS) | bp-fe beam.model | \
 	bp-calc 'beam = "uniform"' -o $@
