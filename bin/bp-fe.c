@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/alloc.h"
 #include "base/cli.h"
 #include "base/suggest.h"
 #include "fe/reduce/reduce.h"
@@ -105,6 +106,8 @@ static void describe(const struct bp_fe_model *model)
 int main(int argc, char **argv)
 {
 	struct bp_args *args = bp_args_parse(&tool, argc, argv);
+
+	bp_alloc_expect_many();
 	bool describes = bp_args_flag(args, "describe");
 	struct bp_error e;
 	struct bp_keyfile *file = bp_must_have(bp_keyfile_load(args->operand[0], &e), &e);

@@ -246,8 +246,6 @@ int bp_fe_add_element(struct bp_fe_model *model, const struct bp_fe_section *sec
 
 /* ---- About a state (probes, fields, tables) ---- */
 
-const struct bp_fe_model *bp_fe_state_model(const struct bp_fe_state *state);
-
 /* Whether it was found with geometry=nonlinear. */
 bool bp_fe_state_is_large(const struct bp_fe_state *state);
 

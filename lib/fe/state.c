@@ -4,11 +4,6 @@
 
 #include "fe/row.h"
 
-const struct bp_fe_model *bp_fe_state_model(const struct bp_fe_state *state)
-{
-	return state->row->model;
-}
-
 bool bp_fe_state_is_large(const struct bp_fe_state *state)
 {
 	return state->row->model->analysis.large;
