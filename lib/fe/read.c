@@ -165,7 +165,8 @@ struct bp_fe_model *bp_fe_model_read(struct bp_keyfile *file, const char *mesh,
 	keyword = bp_fe_allocate(model, file->nlines, sizeof *keyword, e);
 	for (size_t i = 0; i < file->nlines; i++)
 		keyword[i] = find_keyword(file->line[i].word[0]);
-	if ((model->mesh = bp_mesh_new(e)) && read_stages(model, file, keyword, e) == 0)
+	model->mesh = bp_mesh_new();
+	if (read_stages(model, file, keyword, e) == 0)
 		return model;
 	bp_fe_model_free(model);
 	return NULL;

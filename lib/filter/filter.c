@@ -20,7 +20,6 @@ struct bp_filter {
 	struct bp_writer *writer;
 	struct bp_header *input, *added;
 	struct bp_scope *scope;
-	struct bp_strings dropped;
 	size_t *source; /* for each output slot, its slot in `current` */
 	size_t limit, taken, emitted, word_mark;
 	struct bp_block read,
@@ -80,18 +79,12 @@ size_t bp_filter_add(struct bp_filter *f, const char *name, enum bp_column_kind 
 	struct bp_error e;
 	const ptrdiff_t first = bp_header_add(f->added, full, kind, width, &e);
 
-	if (naming == BP_NAMED_BY_TOOL && bp_header_find(f->input, full) &&
-	    !bp_strings_has(&f->dropped, full))
+	if (naming == BP_NAMED_BY_TOOL && bp_header_find(f->input, full))
 		bp_die("the input already has a column '%s'; name the new ones with --prefix",
 		       full);
 	free(full);
 	bp_must(first < 0 ? -1 : 0, &e);
 	return f->input->nslots + (size_t)first;
-}
-
-void bp_filter_drop(struct bp_filter *f, const char *name)
-{
-	bp_strings_add(&f->dropped, name);
 }
 
 void bp_filter_set(struct bp_filter *f, const char *key, const char *value)
@@ -142,7 +135,7 @@ static struct bp_header *output_header(struct bp_filter *f)
 		const struct bp_column *c = &f->input->column[i];
 		const struct bp_column *replacement = bp_header_find(f->added, c->name);
 
-		if (!bp_strings_has(&f->dropped, c->name) && !is_element_of_added(f, c->name))
+		if (!is_element_of_added(f, c->name))
 			output_column(f, output, replacement ? replacement : c,
 				      replacement ? f->input->nslots : 0);
 	}
@@ -255,7 +248,6 @@ void bp_filter_finish(struct bp_filter *f)
 	bp_header_free(f->input);
 	bp_header_free(f->added);
 	bp_scope_free(f->scope);
-	bp_strings_free(&f->dropped);
 	bp_block_free(&f->fresh);
 	free(f->current.slot);
 	free(f->out.slot);

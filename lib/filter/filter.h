@@ -39,8 +39,6 @@ struct bp_scope *bp_filter_scope(struct bp_filter *f);
  * follow the input's, in the order added, and never overlap them, even on a replacement. */
 size_t bp_filter_add(struct bp_filter *f, const char *name, enum bp_column_kind kind, size_t width,
 		     enum bp_naming naming);
-/* Leaves an input column out of the output. */
-void bp_filter_drop(struct bp_filter *f, const char *name);
 /* Sets an attribute of the output's header. */
 void bp_filter_set(struct bp_filter *f, const char *key, const char *value);
 /* Lists in the output's header the files that a model read, so that a cache of the output goes

@@ -30,11 +30,10 @@ struct bp_mesh_store {
 	uint32_t *slot;
 };
 
-struct bp_mesh *bp_mesh_new(struct bp_error *e)
+struct bp_mesh *bp_mesh_new(void)
 {
 	struct bp_mesh *mesh = bp_alloc(1, sizeof *mesh);
 
-	(void)e;
 	mesh->store = bp_alloc(1, sizeof *mesh->store);
 	return mesh;
 }

@@ -54,7 +54,7 @@ struct bp_mesh {
 	struct bp_mesh_store *store; /* private */
 };
 
-struct bp_mesh *bp_mesh_new(struct bp_error *e);
+struct bp_mesh *bp_mesh_new(void);
 void bp_mesh_free(struct bp_mesh *mesh); /* NULL is allowed */
 
 /* Appends a node, whose index is then mesh->nodes - 1. An id of 0 takes the next unused one;

@@ -442,7 +442,7 @@ static struct bp_mesh *parse_text(const char *name, const char *text, size_t siz
 				  struct bp_error *e)
 {
 	struct reader r = { .scan = { name, text, text, text + size, .e = e },
-			    .mesh = bp_mesh_new(e) };
+			    .mesh = bp_mesh_new() };
 	char heading[LINE_SIZE];
 
 	while (bp_msh_line(&r.scan, heading, sizeof heading))

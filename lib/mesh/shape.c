@@ -94,7 +94,7 @@ struct bp_mesh *bp_shape_build(const char *name, size_t count, char *const *word
 	*misuse = true;
 	if (!shape)
 		return NULL;
-	struct bp_mesh *mesh = bp_mesh_new(e);
+	struct bp_mesh *mesh = bp_mesh_new();
 	int status = read_keys(shape, count, words, &keys, e);
 
 	*misuse = status < 0;

@@ -210,7 +210,7 @@ struct bp_vtu *bp_vtu_parse(const char *name, const char *text, struct bp_error 
 		return NULL;
 	}
 	r.vtu = bp_alloc(1, sizeof *r.vtu);
-	r.vtu->mesh = bp_mesh_new(e);
+	r.vtu->mesh = bp_mesh_new();
 	if (read_tags(&r, e) < 0)
 		status = bp_fail_in(e, "%s:%zu", name, line_number(text, r.at));
 	else if (build_mesh(&r, e) < 0)

@@ -89,7 +89,7 @@ static void big_endian_files_are_read(void **state)
 static struct bp_mesh *one_element(enum bp_cell cell, const double (*xy)[2])
 {
 	const size_t node[] = { 0, 1, 2, 3, 4, 5, 6, 7 };
-	struct bp_mesh *mesh = bp_mesh_new(&error);
+	struct bp_mesh *mesh = bp_mesh_new();
 
 	for (size_t i = 0; i < bp_cell_kinds[cell].nodes; i++)
 		assert_int_equal(
