@@ -22,7 +22,9 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wwr
 	-Werror=implicit -Werror=incompatible-pointer-types -Werror=int-conversion \
 	$(if $(findstring clang,$(CC)),,-Wno-maybe-uninitialized) $(if $(WERROR),-Werror)
 # A tool loads only the libraries it calls. GSL takes its BLAS from OpenBLAS, not gslcblas.
-LIBRARIES := -Wl,--as-needed -lcholmod -lnlopt -llapacke -lgsl -lopenblas -lgomp -lz -lm
+# The few LAPACKE wrappers are copied in where they can be, which shortens every start.
+LAPACKE := $(or $(wildcard $(shell $(CC) -print-file-name=liblapacke.a 2>/dev/null)),-llapacke)
+LIBRARIES := -Wl,--as-needed -lcholmod -lnlopt $(LAPACKE) -lgsl -lopenblas -lgomp -lz -lm
 
 LIB_SOURCES := $(sort $(shell find lib -name '*.c'))
 TOOL_SOURCES := $(wildcard bin/bp-*.c)

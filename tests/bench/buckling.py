@@ -95,14 +95,14 @@ def main() -> None:
     harness.run("bp-kl -q beam.msh --axes x,y -l 20 -e 0.98 -o basis.tsv")
     Path("field.vars").write_text((STUDY / "field.vars").read_text())
     peer = calculix()
-    first, many = solve("beam", 1, repeat=3), solve("beam", 60)
+    first, many = solve("beam", 1, repeat=3), solve("beam", 300)
     harness.ratio("Beam buckling, one solve with start-up", first.cpu, peer, "CalculiX", 25)
-    harness.ratio("Beam buckling, per row", many.cpu / 60, peer, "CalculiX", 40)
+    harness.ratio("Beam buckling, per row", many.cpu / 300, peer, "CalculiX", 40)
     harness.limit("Beam buckling, memory of one worker", many.megabytes, "MB", 200)
-    harness.ratio("Beam buckling, two cores", solve("beam", 60, "-j 2").wall, many.wall,
+    harness.ratio("Beam buckling, two cores", solve("beam", 300, "-j 2").wall, many.wall,
                   "one core", 1.8)
     long = solve("long", 6)
-    harness.limit("Beam buckling at ten times the span, time", long.cpu / 6 / (many.cpu / 60),
+    harness.limit("Beam buckling at ten times the span, time", long.cpu / 6 / (many.cpu / 300),
                   "times", 15)
     harness.limit("Beam buckling at ten times the span, memory", long.megabytes / many.megabytes,
                   "times", 12)
