@@ -4,7 +4,7 @@
 
 FILES ?= $(shell find bin lib tests man pipelines .ci -type f ! -name '*.pyc')
 SCRIPTS = $(filter %.sh %.bash %.bats,$(FILES)) \
-	$(shell grep -lE '^\#!.*\b(ba)?sh$$' /dev/null $(filter-out %.sh %.bash %.bats %.c %.h,$(FILES)))
+	$(shell awk 'FNR == 1 && /^.!\/.*sh$$/ { print FILENAME }' /dev/null $(filter .ci/%,$(FILES)))
 run_on = $(if $(strip $2),$1 $2)
 
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(BUILD)/obj/%.o

@@ -21,7 +21,7 @@ static const char style[] =
 	"code,pre{font:.85rem/1.45 ui-monospace,monospace}\n"
 	"pre{background:#f4f6f8;padding:.7rem .9rem;white-space:pre-wrap;overflow-wrap:anywhere}\n"
 	"figure{margin:1.6rem 0;overflow-x:auto;break-inside:avoid}\n"
-	"img{display:block;max-width:100%;margin:auto}\n"
+	"img{display:block;max-width:100%;max-height:36rem;margin:auto}\n"
 	"figcaption{font-size:.9rem;color:#4a545f;margin:.4rem 0}\n"
 	"table{border-collapse:collapse;font-size:.88rem;font-variant-numeric:tabular-nums;"
 	"border-bottom:2px solid #1d232a;margin-bottom:.8rem}\n"
