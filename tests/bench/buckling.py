@@ -76,7 +76,7 @@ def solve(model: str, rows: int, options: str = "-j 1", repeat: int = 1) -> harn
 
 
 def reduced(peer: float) -> None:
-    """The second half of the rows, when little is left to learn, gives the cost of further ones."""
+    """The second half of the rows shows the cost once most of the training is done."""
     harness.run(f"{field_rows(10000)} > rows.bps")
     cost = harness.run("bp-fe -j 1 -q --reduce 2e-3 beam.model rows.bps | bp-cat --text -c q | "
                        "{ for half in 1 2; do for row in {1..5000}; do read -r; done; "
@@ -85,8 +85,7 @@ def reduced(peer: float) -> None:
     further = (end - half) / 5000 * cost.cpu / cost.wall
     work = "Beam buckling with --reduce 2e-3"
     harness.ratio(f"{work}, 10 000 rows", cost.cpu, 1e4 * peer, "CalculiX", 1000)
-    harness.ratio(f"{work}, extrapolated to a million rows", cost.cpu + 99e4 * further, 1e6 * peer,
-                  "CalculiX", 3000)
+    harness.limit(f"{work}, each of the later 5000 rows", 1000 * further, "ms")
 
 
 def main() -> None:
