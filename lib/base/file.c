@@ -13,13 +13,18 @@ enum { CHUNK = 1 << 16 };
 
 static struct bp_strings noted;
 
-void bp_file_note(const char *path)
+bool bp_file_can_reopen(const char *path)
 {
 	struct stat status;
 
+	return path && strcmp(path, "-") != 0 && strncmp(path, "/dev/", 5) != 0 &&
+	       stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+void bp_file_note(const char *path)
+{
 	/* A pipe cannot be read again for its digest. */
-	if (path && strcmp(path, "-") != 0 && strncmp(path, "/dev/", 5) != 0 &&
-	    stat(path, &status) == 0 && S_ISREG(status.st_mode) && !bp_strings_has(&noted, path))
+	if (bp_file_can_reopen(path) && !bp_strings_has(&noted, path))
 		bp_strings_add(&noted, path);
 }
 

@@ -19,6 +19,9 @@ char *bp_file_read_text(const char *path, size_t limit, struct bp_error *e);
 /* `path` as named inside the file `from`: relative to that file's folder. The caller frees it. */
 char *bp_path_beside(const char *from, const char *path);
 
+/* Whether it is a regular file, not a pipe or standard input. NULL is allowed. */
+bool bp_file_can_reopen(const char *path);
+
 /* Notes a file that this process's results depend on. Binary output lists the noted files with
  * their digests, for caches; so note, before bp_filter_start, any file that is read after it. */
 void bp_file_note(const char *path);

@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "base/alloc.h"
+#include "base/file.h"
 #include "base/words.h"
 
 struct bp_concat {
@@ -19,14 +19,6 @@ struct bp_concat {
 	bool binary, labelled;
 	double **slot, *labels;
 };
-
-static bool is_file(const char *path)
-{
-	struct stat status;
-
-	return path && strcmp(path, "-") != 0 && strncmp(path, "/dev/", 5) != 0 &&
-	       stat(path, &status) == 0 && S_ISREG(status.st_mode);
-}
 
 static int match_columns(struct bp_concat *c, const struct bp_reader *reader, struct bp_error *e)
 {
@@ -98,7 +90,7 @@ struct bp_concat *bp_concat_open(size_t npaths, char *const *path, const char *l
 	for (size_t i = 0; i < c->npaths && good; i++) {
 		good = (c->reader[i] = bp_reader_open(c->path[i], options, e)) &&
 		       take_header(c, i, e) == 0;
-		if (i && is_file(c->path[i])) {
+		if (i && bp_file_can_reopen(c->path[i])) {
 			bp_reader_close(c->reader[i]);
 			c->reader[i] = NULL;
 		}
